@@ -1,0 +1,29 @@
+/** Finds, reads and validates the configuration file. */
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { decodeSource } from '../source/decode.js';
+import { SourceError } from '../source/diagnostic.js';
+import { validate } from '../source/validate.js';
+import { YamlSource } from '../source/yaml-source.js';
+import { type Config, configSchema } from './schema.js';
+
+const USUAL_PLACES = ['config/mailweir.yaml', '/etc/mailweir/mailweir.yaml'];
+
+/** A file that is named need not exist to be chosen: its absence is then the error. */
+export function findConfig(named: string | undefined): string | undefined {
+  return named ?? (process.env.MAILWEIR_CONFIG || USUAL_PLACES.find((path) => existsSync(path)));
+}
+
+/** Throws a SourceError for what is wrong in the file. */
+export function loadConfig(file: string): Config {
+  try {
+    const yaml = new YamlSource(decodeSource(file, readFileSync(file)));
+    const { value, errors } = validate(yaml, [], yaml.data ?? {}, configSchema(dirname(file)));
+    if (errors) throw new SourceError(errors);
+    return { ...value, file: resolve(file) };
+  } catch (error) {
+    if (!(error instanceof SourceError)) throw error;
+    // The line at fault may hold a secret.
+    throw new SourceError(error.diagnostics.map((diagnostic) => ({ ...diagnostic, excerpt: '^' })));
+  }
+}

@@ -1,0 +1,165 @@
+/** Every action: what it takes, what can be known of it at load, and what it does to the draft. */
+import { z } from 'zod';
+import { EvaluationError } from '../language/values.js';
+import { addField, removeField, setField } from '../message/header-edit.js';
+import { isFieldName, singleLine } from '../message/header-encoding.js';
+import { didYouMean } from '../source/suggestion.js';
+import { mapping } from '../source/validate.js';
+import type { Scene } from './scene.js';
+import type { FilterSettings } from './settings.js';
+import { normalizeTag, TAG_SEPARATOR, tagKey } from './tags.js';
+import { HIGHEST_PRIORITY, LOWEST_PRIORITY, withStatus } from './verdict.js';
+
+export type Effect = (scene: Scene) => void;
+
+export interface TextRules {
+  /** Where the text is, if the argument is a mapping. */
+  readonly key?: string;
+  /** Applied to what `{{ }}` yields. */
+  readonly defuse?: (yielded: string) => string;
+  /** Applied to the whole text: at load if it is fixed. Throws an EvaluationError to refuse it. */
+  readonly finish?: (text: string) => string;
+}
+
+export interface ActionContext {
+  readonly filter: string;
+  readonly settings: FilterSettings;
+  text(written: string, rules?: TextRules): (scene: Scene) => string;
+  error(message: string, hint?: string): void;
+}
+
+export interface ActionType<Argument = unknown> {
+  readonly argument: z.ZodType<Argument>;
+  prepare(argument: Argument, context: ActionContext): Effect;
+}
+
+function action<Argument>(
+  argument: z.ZodType<Argument>,
+  prepare: ActionType<Argument>['prepare'],
+): ActionType {
+  return { argument, prepare };
+}
+
+function refuse(message: string): never {
+  throw new EvaluationError(message);
+}
+
+const ADDRESS = /^[^\s<>@,;"\\\x00-\x1f\x7f]+@[^\s<>@,;"\\/\x00-\x1f\x7f]+$/;
+const text = z.preprocess((given) => (typeof given === 'number' ? String(given) : given), z.string());
+const fieldName = z.string().refine(isFieldName, 'must be a header name, without blank or colon');
+const priority = z.int().min(LOWEST_PRIORITY).max(HIGHEST_PRIORITY);
+const statuses = z.preprocess(
+  (given) => (typeof given === 'string' ? [given] : given),
+  z.array(z.enum(['read', 'archived', 'flagged'])),
+);
+
+const tagRules: TextRules = {
+  defuse: (yielded) => yielded.replaceAll(TAG_SEPARATOR, '-'),
+  finish: (written) => normalizeTag(written) || refuse('the tag is empty'),
+};
+
+const folderRules: TextRules = {
+  defuse: (yielded) => yielded.replace(/[./\\]/g, '_').slice(0, 60),
+  finish(written) {
+    const levels = singleLine(written.toWellFormed()).split('/');
+    if (levels.some((level) => /^\.*$/.test(level.trim()))) {
+      refuse(`"${levels.join('/')}" is not a folder name such as Lists/Announce`);
+    }
+    return levels.map((level) => level.trim()).join('/');
+  },
+};
+
+function identityRules({ identities }: FilterSettings): TextRules {
+  return {
+    finish(written) {
+      const identity = written.trim().toLowerCase();
+      if (!ADDRESS.test(identity)) refuse(`"${singleLine(written)}" is not an address`);
+      const names = [identity, identity.slice(identity.lastIndexOf('@'))];
+      const isKnown = !identities || names.some((name) => identities.includes(name));
+      return isKnown ? identity : refuse(`${identity} is not a configured identity`);
+    },
+  };
+}
+
+export const actionTypes: ReadonlyMap<string, ActionType> = new Map(
+  Object.entries({
+    tag: action(text, (written, context) => {
+      const render = context.text(written, tagRules);
+      return (scene) => {
+        const tag = render(scene);
+        const key = tagKey(tag);
+        if (!scene.draft.tags.has(key)) scene.draft.tags.set(key, tag);
+      };
+    }),
+    untag: action(text, (written, context) => {
+      const render = context.text(written, tagRules);
+      return (scene) => scene.draft.tags.delete(tagKey(render(scene)));
+    }),
+    set_priority: action(priority, (value) => ({ draft }) => {
+      draft.priority = value;
+    }),
+    add_priority: action(z.int(), (added) => ({ draft }) => {
+      draft.priority = Math.max(LOWEST_PRIORITY, Math.min(HIGHEST_PRIORITY, draft.priority + added));
+    }),
+    status: action(statuses, (added) => ({ draft }) => {
+      draft.status = withStatus(draft.status, ...added);
+    }),
+    set_header: action(
+      mapping({ name: fieldName, value: text, mode: z.enum(['set', 'append', 'prepend']).default('set') }),
+      ({ name, value, mode }, context) => {
+        const render = context.text(value, { key: 'value' });
+        return (scene) => scene.editHeader(setField(scene.message.headers, name, render(scene), mode));
+      },
+    ),
+    add_header: action(mapping({ name: fieldName, value: text }), ({ name, value }, context) => {
+      const render = context.text(value, { key: 'value' });
+      return (scene) => scene.editHeader(addField(name, render(scene)));
+    }),
+    remove_header: action(fieldName, (name) => (scene) => {
+      if (scene.message.headers.first(name)) scene.editHeader(removeField(name));
+    }),
+    set_identity: action(text, (written, context) => {
+      const render = context.text(written, identityRules(context.settings));
+      return (scene) => {
+        scene.draft.identity = render(scene);
+        scene.forget();
+      };
+    }),
+    folder: action(text, (written, context) => {
+      const render = context.text(written, folderRules);
+      return (scene) => (scene.draft.folder = render(scene));
+    }),
+    redirect: action(z.string(), (target, context) => {
+      if (target.includes('{{')) context.error('mail must not choose where it is redirected to');
+      else if (!ADDRESS.test(target)) context.error(`"${target}" is not one bare address`);
+      else if (!context.settings.hasSmarthost) {
+        context.error('a redirect needs a smarthost', 'set "smarthost" in the configuration');
+      }
+      const dispatch = { filter: context.filter, target };
+      return ({ draft }) => (draft.redirects = [...draft.redirects, dispatch]);
+    }),
+    webhook: action(text, (target, context) => {
+      const { webhooks } = context.settings;
+      if (!webhooks.includes(target)) {
+        const hint = didYouMean(target, webhooks) ?? 'add it to "webhooks" in the configuration';
+        context.error(`unknown webhook "${target}"`, hint);
+      }
+      const dispatch = { filter: context.filter, target };
+      return ({ draft }) => (draft.webhooks = [...draft.webhooks, dispatch]);
+    }),
+    discard: action(z.enum(['trash', 'delete']), (how) => ({ draft }) => {
+      draft.deleted = how === 'delete';
+      if (how === 'trash') draft.status = withStatus(draft.status, 'trashed');
+    }),
+    reject: action(text, (written, context) => {
+      const render = context.text(written, { finish: (reason) => singleLine(reason).trim() });
+      return (scene) => {
+        scene.draft.rejection = render(scene);
+        scene.draft.stoppedBy = context.filter;
+      };
+    }),
+    stop: action(z.literal([true, null]).optional(), (_nothing, { filter }) => ({ draft }) => {
+      draft.stoppedBy = filter;
+    }),
+  }),
+);

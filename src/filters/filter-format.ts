@@ -1,0 +1,50 @@
+/** The format of Mailweir's own filter files. */
+import { z } from 'zod';
+import { DIALECT_NAMES } from '../language/dialect.js';
+import { mapping, validate } from '../source/validate.js';
+import type { YamlSource } from '../source/yaml-source.js';
+import { DIRECTIONS, type FileEntry, SEVERITIES } from './definition.js';
+
+/** `when: true` and `name: 2026` are text to the person who wrote them. */
+const scalarText = z.preprocess(
+  (given) => (['boolean', 'number'].includes(typeof given) ? String(given) : given),
+  z.string().min(1),
+);
+const list = z.array(z.unknown()).nullish();
+
+const fileSchema = mapping({ filters: list }).nullable();
+
+const filterSchema = mapping({
+  name: scalarText.refine((name) => !/[\x00-\x1f\x7f]/.test(name), 'must be one line of text'),
+  when: scalarText,
+  dialect: z.enum(DIALECT_NAMES).default('manitou'),
+  direction: z.enum(DIRECTIONS).default('in'),
+  enabled: z.boolean().default(true),
+  severity: z.enum(SEVERITIES).optional(),
+  description: z.string().optional(),
+  labels: z.array(scalarText).default([]),
+  actions: list,
+  tests: list,
+});
+
+export function readFilterFormat(file: string, yaml: YamlSource): FileEntry[] {
+  const contents = validate(yaml, [], yaml.data, fileSchema);
+  if (contents.errors) return [{ name: undefined, file, errors: contents.errors }];
+  return (contents.value?.filters ?? []).map((written, index): FileEntry => {
+    const path = ['filters', index];
+    const { value: filter, errors } = validate(yaml, path, written, filterSchema);
+    if (errors) {
+      return { name: z.object({ name: scalarText }).safeParse(written).data?.name, file, errors };
+    }
+    const placed = (key: 'actions' | 'tests') =>
+      (filter[key] ?? []).map((value, item) => ({ value, yaml, path: [...path, key, item] }));
+    return {
+      ...filter,
+      file,
+      format: 'mailweir',
+      when: { value: filter.when, yaml, path: [...path, 'when'] },
+      actions: placed('actions'),
+      tests: placed('tests'),
+    };
+  });
+}

@@ -1,0 +1,26 @@
+/** The message model: the fields of every dialect, and the functions that give or take its types. */
+import type { FunctionFamilies } from '../../language/functions/index.js';
+import { arrayOf, type Field, field, NUMBER, record, TEXT } from '../../language/types.js';
+import type { Envelope } from '../../message/envelope.js';
+import type { Scene } from '../scene.js';
+
+const ENVELOPE = record<Envelope>('Envelope', {
+  from: field(TEXT, 'MAIL FROM; "" for the null sender.', (envelope) => envelope.from),
+  to: field(arrayOf(TEXT), 'Every RCPT TO.', (envelope) => envelope.to),
+  client_ip: field(TEXT, 'The address of the client.', (envelope) => envelope.clientIp),
+  helo: field(TEXT, 'The name that the client gave.', (envelope) => envelope.helo),
+});
+
+/** Read once, and again after a header edit or a change of identity. */
+export const stableFields: Readonly<Record<string, Field<Scene>>> = {
+  identity: field(TEXT, 'Whose message it is.', (scene) => scene.draft.identity),
+  envelope: field(ENVELOPE, 'What the transport said.', (scene) => scene.circumstances.envelope),
+};
+
+/** Read afresh each time. */
+export const volatileFields: Readonly<Record<string, Field<Scene>>> = {
+  tags: field(arrayOf(TEXT), 'The tags so far.', (scene) => [...scene.draft.tags.values()]),
+  priority: field(NUMBER, 'The priority so far.', (scene) => scene.draft.priority),
+};
+
+export const modelFunctions: FunctionFamilies = {};

@@ -1,0 +1,100 @@
+/** The one evaluator: live mail, `explain`, `filter test` and `refilter` all get their verdict here. */
+import { OutOfTime, type Tracer } from '../language/frame.js';
+import type { Message } from '../message/message.js';
+import { Pending } from '../message/pending.js';
+import type { Action } from './compile-action.js';
+import type { Filter, FilterSet } from './filter-set.js';
+import { type Circumstances, type Draft, Scene } from './scene.js';
+import type { SenderHistory } from './sender-history.js';
+import type { FilterFailure, Verdict } from './verdict.js';
+
+export interface RunOptions {
+  readonly history?: SenderHistory;
+  /** Milliseconds. When they are up, the filter then running fails and the rest are not run. */
+  readonly timeLimit?: number;
+  readonly observer?: RunObserver;
+}
+
+export interface RunObserver {
+  /** Called again, to start over, if the filter had to wait for something to load. */
+  started(filter: Filter): Tracer | undefined;
+  tested(filter: Filter, isMatch: boolean): void;
+  acted(action: Action, before: Draft, after: Draft): void;
+  /** The filter's actions, if any had been applied, are undone. */
+  failed(filter: Filter, error: string): void;
+}
+
+export const OUT_OF_TIME = 'filtering ran out of time, and the later filters were not run';
+
+/** Rejects only if a look-up fails: that is no answer, and must not pass for "did not match". */
+export async function runFilters(
+  set: FilterSet,
+  message: Message,
+  circumstances: Circumstances,
+  { history, timeLimit = Infinity, observer }: RunOptions = {},
+): Promise<Verdict> {
+  const scene = new Scene(message, circumstances, set.settings, history);
+  scene.deadline = performance.now() + timeLimit;
+  const filters = set.active[circumstances.direction];
+  const matched: string[] = [];
+  const failures: FilterFailure[] = [];
+  const problems: string[] = [];
+
+  for (let index = 0; index < filters.length && scene.draft.stoppedBy === undefined; index++) {
+    const filter = filters[index] as Filter;
+    try {
+      if (runFilter(filter, scene, observer)) matched.push(filter.name);
+    } catch (error) {
+      if (error instanceof Pending) {
+        await error.loaded;
+        index--;
+        continue;
+      }
+      const failure = { filter: filter.name, error: (error as Error).message };
+      failures.push(failure);
+      observer?.failed(filter, failure.error);
+      if (error instanceof OutOfTime) {
+        problems.push(OUT_OF_TIME);
+        break;
+      }
+    }
+  }
+
+  const { message: edited, tags, ...decided } = scene.draft;
+  return {
+    ...decided,
+    tags: [...tags.values()],
+    edits: edited.edits,
+    matched,
+    failures,
+    problems: [...edited.problems, ...problems],
+  };
+}
+
+function runFilter(filter: Filter, scene: Scene, observer: RunObserver | undefined): boolean {
+  scene.step();
+  scene.tracer = observer?.started(filter);
+  const isMatch = filter.expression.holds(scene);
+  scene.tracer = undefined;
+  observer?.tested(filter, isMatch);
+  if (isMatch) applyActions(filter.actions, scene, observer);
+  return isMatch;
+}
+
+/** All of them or none. */
+function applyActions(actions: readonly Action[], scene: Scene, observer?: RunObserver): void {
+  const canFail = actions.some(({ expressions }) => expressions.length > 0);
+  const untouched = canFail ? scene.snapshot() : undefined;
+  try {
+    for (const action of actions) {
+      const before = observer && scene.snapshot();
+      action.apply(scene);
+      if (scene.conditions.size > 0) scene.conditions.clear();
+      if (before) observer.acted(action, before, scene.snapshot());
+      if (scene.draft.stoppedBy !== undefined) return;
+    }
+  } catch (error) {
+    if (untouched) scene.restore(untouched);
+    throw error;
+  }
+}

@@ -1,0 +1,20 @@
+/** What filters need to know of the installation. Plain data, so it can cross to a worker. */
+export interface FilterSettings {
+  readonly timezone: string;
+  /** Addresses and `@domain`s; absent if any identity will do. */
+  readonly identities?: readonly string[];
+  readonly webhooks: readonly string[];
+  readonly hasSmarthost: boolean;
+  readonly orgDomains: readonly string[];
+  readonly trustedAuthservIds: readonly string[];
+}
+
+export function defaultSettings(): FilterSettings {
+  return {
+    timezone: Intl.DateTimeFormat().resolvedOptions().timeZone,
+    webhooks: [],
+    hasSmarthost: true,
+    orgDomains: [],
+    trustedAuthservIds: [],
+  };
+}

@@ -1,0 +1,100 @@
+/** One expression on its own, as `eval` and the library run it. */
+import type { DialectName } from '../language/dialect.js';
+import { compileExpression, type Expression } from '../language/expression.js';
+import { type Json, toJson } from '../language/json.js';
+import { ANY } from '../language/types.js';
+import type { MapValue } from '../language/values.js';
+import { type Binding, FunctionTable, type Vocabulary } from '../language/vocabulary.js';
+import type { Message } from '../message/message.js';
+import { settle } from '../message/pending.js';
+import { type Diagnostic, locate, type Problem, SourceError } from '../source/diagnostic.js';
+import { Conditions, describeCycle } from './conditions.js';
+import { functionFamilies } from './functions/index.js';
+import type { Circumstances, Scene } from './scene.js';
+import { type Lists, messageVocabulary } from './vocabulary.js';
+
+export interface StandaloneOptions {
+  readonly dialect?: DialectName;
+  /** Expressions in the same dialect, by the names that `condition()` knows them by. */
+  readonly conditions?: ReadonlyMap<string, string>;
+  /** Stands in for root fields. */
+  readonly data?: MapValue;
+  /** Without a message, fields come from `data` alone and a missing one is null. */
+  readonly hasMessage: boolean;
+  readonly lists?: Lists;
+}
+
+export interface Standalone {
+  readonly warnings: readonly Diagnostic[];
+  evaluate(scene: Scene): Promise<Json>;
+}
+
+/** Throws a SourceError if the expression, or a condition that it uses, cannot be run. */
+export function compileStandalone(text: string, options: StandaloneOptions): Standalone {
+  const { dialect = 'manitou', conditions: texts = new Map<string, string>() } = options;
+  const conditions = new Conditions(texts.keys());
+  const vocabulary = withData(messageVocabulary(conditions, options.lists), options);
+  const expression = compileExpression(text, dialect, vocabulary);
+  const diagnostics = diagnosticsOf('expression', expression);
+
+  const used = new Set(expression.conditions.keys());
+  for (const name of used) {
+    const condition = compileExpression(texts.get(name) ?? '', dialect, vocabulary);
+    conditions.define(name, condition);
+    diagnostics.push(...diagnosticsOf(`condition "${name}"`, condition));
+    for (const further of condition.conditions.keys()) used.add(further);
+  }
+  const span = { start: 0, end: text.length };
+  const cycles = conditions
+    .cycles()
+    .map((cycle): Problem => ({ severity: 'error', message: describeCycle(cycle), span }));
+  diagnostics.push(...diagnosticsOf('expression', { text, problems: cycles }));
+
+  return {
+    warnings: runnable(diagnostics),
+    evaluate: (scene) => settle(() => toJson(expression.evaluate(scene))),
+  };
+}
+
+export function diagnosticsOf(
+  path: string,
+  { text, problems }: Pick<Expression, 'text' | 'problems'>,
+): Diagnostic[] {
+  return problems.map((problem) => locate({ path, text }, problem));
+}
+
+/** Gives the diagnostics back if all are warnings, and otherwise throws the others. */
+export function runnable(diagnostics: readonly Diagnostic[]): readonly Diagnostic[] {
+  const faults = diagnostics.filter(({ severity }) => severity !== 'warning');
+  if (faults.length > 0) throw new SourceError(faults);
+  return diagnostics;
+}
+
+/** For a message that no transport brought: it is taken as addressed to its first recipient. */
+export function assumedCircumstances(message: Message, now: number): Circumstances {
+  const first = (name: string) => message.addresses(name)[0]?.address;
+  const recipient = first('delivered-to') ?? first('x-original-to') ?? first('to');
+  const from = message.headers.first('return-path') ? first('return-path') : first('from');
+  return {
+    identity: recipient?.toLowerCase() ?? '',
+    direction: 'in',
+    envelope: { from: from ?? '', to: recipient === undefined ? [] : [recipient] },
+    now,
+    tags: [],
+  };
+}
+
+function withData(vocabulary: Vocabulary, { data, hasMessage }: StandaloneOptions): Vocabulary {
+  const { fields } = vocabulary;
+  const get = (name: string): Binding | undefined =>
+    hasMessage && !data?.has(name)
+      ? fields.get(name)
+      : { type: ANY, evaluate: () => data?.get(name) ?? null };
+  // Data named like a built-in, such as `subject`, is what a bare word then means.
+  const declarations = Object.values(functionFamilies).flat();
+  const isShadowed = declarations.some(({ name, bare }) => bare && data?.has(name));
+  const functions = isShadowed
+    ? new FunctionTable(declarations.map((one) => (data?.has(one.name) ? { ...one, bare: false } : one)))
+    : vocabulary.functions;
+  return { ...vocabulary, functions, fields: { get, keys: () => fields.keys() } };
+}

@@ -1,0 +1,140 @@
+/** Turns a checked tree into closures. No code is generated, so no text can become code. */
+import type { Problem, Severity, Span } from '../source/diagnostic.js';
+import type { Checked, CheckedCall } from './checked.js';
+import type { CallSite, Operand } from './declaration.js';
+import type { Dialect } from './dialect.js';
+import { type Evaluate, Frame } from './frame.js';
+import { toJson } from './json.js';
+import { EvaluationError, memberOf, type Value, WholeFloat } from './values.js';
+import type { Workspace } from './workspace.js';
+
+export interface CompilerOptions {
+  /** Shares work with the other expressions that are compiled in it and run on one Frame. */
+  readonly workspace?: Workspace;
+  /** Tells the frame's tracer of each sub-expression. */
+  readonly traced?: boolean;
+}
+
+export class Compiler {
+  readonly problems: Problem[] = [];
+
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly options: CompilerOptions,
+  ) {}
+
+  compile(node: Checked): Operand {
+    const operand = this.#operand(node);
+    if (!this.options.traced || operand.constant !== undefined) return operand;
+    return { ...operand, evaluate: traced(operand) };
+  }
+
+  #operand(node: Checked): Operand {
+    const { type, span } = node;
+    switch (node.kind) {
+      case 'constant':
+        return this.#constant(node, node.value);
+      case 'item':
+        return { type, span, evaluate: () => node.item.current };
+      case 'list':
+        return { type, span, list: node.list, evaluate: (frame) => node.list.items(frame) };
+      case 'binding': {
+        const { evaluate, volatile } = node.binding;
+        const id = volatile ? undefined : this.#identify(`field ${node.name}`, []);
+        return this.#shared({ type, span, id, evaluate, isField: true });
+      }
+      case 'member': {
+        const { name } = node;
+        const target = this.#operand(node.target);
+        const evaluateTarget = target.evaluate;
+        return this.#shared({
+          type,
+          span,
+          id: this.#identify(`member ${name}`, [target]),
+          isField: target.isField,
+          evaluate: (frame) => memberOf(evaluateTarget(frame), name),
+        });
+      }
+      case 'call':
+        return this.#call(node);
+      case 'faulty':
+        for (const part of node.parts) this.compile(part);
+        return { type, span, evaluate: refuse };
+    }
+  }
+
+  #call(node: CheckedCall): Operand {
+    const { declaration, type, span, item } = node;
+    const args = node.args.map((arg) => this.compile(arg));
+    const labelled = new Map([...node.labelled].map(([name, arg]) => [name, this.compile(arg)]));
+    const reporter = (severity: Severity) => (at: Span, message: string, hint?: string) => {
+      this.problems.push({ severity, message, hint, span: at });
+    };
+    const site: CallSite = {
+      args,
+      labelled,
+      item,
+      dialect: this.dialect,
+      workspace: this.options.workspace,
+      arg: (index) => args[index] as Operand,
+      error: reporter('error'),
+      warn: reporter('warning'),
+    };
+    const evaluate = declaration.build(site);
+    if (declaration.folds && args.every((arg) => arg.constant !== undefined)) {
+      return this.#constant(node, evaluate(new Frame()));
+    }
+    const title = [this.dialect.name, declaration.name, ...labelled.keys()].join(' ');
+    const operands = [...args, ...labelled.values()];
+    const id = declaration.volatile ? undefined : this.#identify(title, operands);
+    const operand = { type, span, id, evaluate };
+    // Tests are seldom repeated and cheap to repeat; what they are applied to is neither.
+    return type.kind === 'boolean' ? operand : this.#shared(operand);
+  }
+
+  #constant({ type, span }: Checked, value: Value): Operand {
+    const id = this.options.workspace?.identify(`constant ${spell(value)}`);
+    return { type, span, id, constant: value, evaluate: () => value };
+  }
+
+  #identify(title: string, operands: readonly Operand[]): number | undefined {
+    const ids = operands.map(({ id }) => id);
+    if (ids.includes(undefined)) return undefined;
+    return this.options.workspace?.identify(`${ids.join()} ${title}`);
+  }
+
+  #shared(operand: Operand): Operand {
+    const { id, evaluate } = operand;
+    const slot = id === undefined ? undefined : this.options.workspace?.valueSlot(id);
+    if (slot === undefined) return operand;
+    return {
+      ...operand,
+      evaluate(frame) {
+        const known = frame.values[slot];
+        return known === undefined ? (frame.values[slot] = evaluate(frame)) : known;
+      },
+    };
+  }
+}
+
+/** Keeps 4.0 apart from 4, inside arrays too. */
+function spell(value: Value): string {
+  if (Array.isArray(value)) return `[${value.map(spell).join()}]`;
+  return value instanceof WholeFloat ? `${value.value}.0` : JSON.stringify(toJson(value));
+}
+
+function traced({ span, evaluate }: Operand): Evaluate {
+  return (frame) => {
+    frame.tracer?.enter(span);
+    let value: Value = null;
+    try {
+      return (value = evaluate(frame));
+    } finally {
+      frame.tracer?.leave(value);
+    }
+  };
+}
+
+function refuse(): never {
+  throw new EvaluationError('the expression did not compile');
+}

@@ -1,0 +1,110 @@
+/** The one declaration of a function or operator, read by the checker, the compiler and the docs. */
+import type { Span } from '../source/diagnostic.js';
+import type { Dialect } from './dialect.js';
+import type { Evaluate, Frame } from './frame.js';
+import type { Json } from './json.js';
+import type { NamedList } from './named-list.js';
+import { type Parameter, UNUSABLE } from './parameters.js';
+import type { Type } from './types.js';
+import type { Value } from './values.js';
+import type { Workspace } from './workspace.js';
+
+export interface Declaration {
+  readonly name: string;
+  readonly parameters: readonly Parameter[];
+  readonly returns: Type | ((argumentTypes: readonly Type[]) => Type);
+  /** Called once for each place that calls it. Whatever can be prepared is prepared here. */
+  readonly build: (call: CallSite) => Evaluate;
+  /** Reads something that can change without `Frame.forget`, so its result is never shared. */
+  readonly volatile?: boolean;
+  /** On constant arguments it is a constant itself. */
+  readonly folds?: boolean;
+}
+
+export interface FunctionDeclaration extends Declaration {
+  readonly aliases?: readonly string[];
+  readonly summary: string;
+  readonly example: readonly [expression: string, value: Json];
+  /** May be written without parentheses in the default dialect. */
+  readonly bare?: boolean;
+}
+
+export interface Operand {
+  readonly type: Type;
+  readonly span: Span;
+  readonly evaluate: Evaluate;
+  /** Set if it is known at load. */
+  readonly constant?: Value;
+  /** Equal for operands that are equal until the next `Frame.forget`. */
+  readonly id?: number;
+  readonly list?: NamedList;
+  readonly isField?: boolean;
+}
+
+/** Holds the item that a loop has reached. */
+export interface LoopItem {
+  current: Value;
+}
+
+export interface CallSite {
+  readonly args: readonly Operand[];
+  readonly labelled: ReadonlyMap<string, Operand>;
+  readonly item: LoopItem;
+  readonly dialect: Dialect;
+  /** Absent when each expression is to do all of its own work. */
+  readonly workspace: Workspace | undefined;
+  /** An argument that the checker has made sure of. */
+  arg(index: number): Operand;
+  error(span: Span, message: string, hint?: string): void;
+  warn(span: Span, message: string, hint?: string): void;
+}
+
+type Arguments<Parameters extends readonly Parameter[]> = {
+  [Index in keyof Parameters]: Parameters[Index] extends Parameter<infer Argument>
+    ? Argument
+    : never;
+};
+
+export type Apply<Parameters extends readonly Parameter[]> = (
+  ...args: [...Arguments<Parameters>, Frame]
+) => Value;
+
+/**
+ * The parameters and `build` of a function that simply takes its arguments' values. It gives null
+ * for an unusable argument, and gets the frame after the last one.
+ */
+export function applying<const Parameters extends readonly Parameter[]>(
+  parameters: Parameters,
+  apply: Apply<Parameters>,
+): Pick<Declaration, 'parameters' | 'build'> {
+  const applyTo = apply as (...args: unknown[]) => Value;
+  return {
+    parameters,
+    build(call) {
+      const readers = parameters.map((parameter, index) => readerOf(call, parameter, index));
+      return (frame) => {
+        const args: unknown[] = [];
+        for (const read of readers) args.push(read(frame));
+        return args.includes(UNUSABLE) ? null : applyTo(...args, frame);
+      };
+    },
+  };
+}
+
+function readerOf(call: CallSite, parameter: Parameter, index: number): (frame: Frame) => unknown {
+  if (parameter.repeats) {
+    const rest = call.args.slice(index);
+    return (frame) => parameter.read(rest.map((operand) => operand.evaluate(frame)));
+  }
+  const operand = parameter.labelled ? call.labelled.get(parameter.name) : call.args[index];
+  return operand ? (frame) => parameter.read(operand.evaluate(frame)) : () => undefined;
+}
+
+export function signatureOf({ name, parameters }: Declaration): string {
+  const written = parameters.map((parameter) => {
+    if (parameter.repeats) return `${parameter.name}, ...`;
+    if (parameter.labelled) return `${parameter.name}=`;
+    return parameter.optional ? `${parameter.name}?` : parameter.name;
+  });
+  return `${name}(${written.join(', ')})`;
+}

@@ -1,0 +1,57 @@
+/** Text to tree, to checked tree, to closures. Done once; the result is run often. */
+import type { Problem, Span } from '../source/diagnostic.js';
+import { Checker } from './checker.js';
+import { Compiler, type CompilerOptions } from './compiler.js';
+import type { DialectName } from './dialect.js';
+import { dialects } from './dialects.js';
+import type { Evaluate, Frame } from './frame.js';
+import { parse } from './parse.js';
+import { ANY, type Type } from './types.js';
+import type { Value } from './values.js';
+import type { Vocabulary } from './vocabulary.js';
+
+export interface Expression {
+  readonly text: string;
+  readonly dialect: DialectName;
+  readonly type: Type;
+  /** In the order of the text. With any but warnings, the expression must not be run. */
+  readonly problems: readonly Problem[];
+  /** The filters that it refers to, and where. */
+  readonly conditions: ReadonlyMap<string, Span>;
+  /** Set if the value is the same for every message. */
+  readonly constant?: Value;
+  readonly evaluate: Evaluate;
+  /** Whether the value counts as a match in the dialect. */
+  readonly holds: (frame: Frame) => boolean;
+}
+
+/** Never throws for bad text: faults are in `problems`. */
+export function compileExpression(
+  text: string,
+  dialectName: DialectName,
+  vocabulary: Vocabulary,
+  options: CompilerOptions = {},
+): Expression {
+  const dialect = dialects[dialectName];
+  const parsed = parse(text, dialect, vocabulary.functions.labels);
+  const checker = new Checker(dialect, vocabulary);
+  const compiler = new Compiler(dialect, options);
+  const isSyntaxError = 'severity' in parsed;
+  const { type, constant, evaluate } = compiler.compile(
+    isSyntaxError
+      ? { kind: 'faulty', type: ANY, parts: [], span: parsed.span }
+      : checker.check(parsed),
+  );
+  const problems = isSyntaxError ? [parsed] : [...checker.problems, ...compiler.problems];
+  const { holds } = dialect;
+  return {
+    text,
+    dialect: dialectName,
+    type,
+    problems: problems.sort((a, b) => a.span.start - b.span.start),
+    conditions: checker.conditions,
+    constant,
+    evaluate,
+    holds: (frame) => holds(evaluate(frame)),
+  };
+}

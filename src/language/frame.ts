@@ -1,0 +1,42 @@
+/** The state of evaluation on one message. A host extends it with what its fields read. */
+import type { Span } from '../source/diagnostic.js';
+import type { Haystack } from './text/haystack.js';
+import type { Value } from './values.js';
+
+export type Evaluate = (frame: Frame) => Value;
+
+/** Told of each sub-expression of a traced expression, parents entered before their children. */
+export interface Tracer {
+  enter(span: Span): void;
+  leave(value: Value): void;
+}
+
+/** Not an EvaluationError: `safe()` must not swallow it. */
+export class OutOfTime extends Error {
+  override readonly name = 'OutOfTime';
+}
+
+const STEPS_BETWEEN_CLOCK_READS = 32;
+
+export class Frame {
+  /** On the clock of `performance.now()`. */
+  deadline = Infinity;
+  tracer: Tracer | undefined;
+  /** What expressions have in common, by the slots that their Workspace gave out. */
+  values: (Value | undefined)[] = [];
+  haystacks: (Haystack | null | undefined)[] = [];
+  #steps = 0;
+
+  /** The host calls this when anything that a stable field or function reads has changed. */
+  forget(): void {
+    this.values = [];
+    this.haystacks = [];
+  }
+
+  /** Called for each turn of anything that repeats. */
+  step(): void {
+    if (++this.#steps % STEPS_BETWEEN_CLOCK_READS === 0 && performance.now() > this.deadline) {
+      throw new OutOfTime('the time allowed for one message ran out');
+    }
+  }
+}

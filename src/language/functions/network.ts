@@ -1,0 +1,71 @@
+/** IP addresses and the blocks that they lie in. */
+import { isIP } from 'node:net';
+import ipaddr from 'ipaddr.js';
+import type { CallSite, FunctionDeclaration } from '../declaration.js';
+import type { Evaluate } from '../frame.js';
+import { repeated, text } from '../parameters.js';
+import { prepared } from '../text/prepare.js';
+import { BOOLEAN } from '../types.js';
+import { EvaluationError, type Value } from '../values.js';
+
+type Address = ipaddr.IPv4 | ipaddr.IPv6;
+type Block = [Address, number];
+
+interface Manner {
+  readonly ofNull: Value;
+  readonly ofMalformed: 'error' | 'null';
+  readonly needsLength?: boolean;
+}
+
+function parseBlock(written: string, needsLength = false): Block {
+  const [, address = '', length] = /^([^/]*)(?:\/(\d+))?$/.exec(written) ?? [];
+  const width = isIP(address) === 4 ? 32 : 128;
+  const bits = Number(length ?? (needsLength ? NaN : width));
+  if (isIP(address) !== 0 && bits <= width) return [ipaddr.parse(address), bits];
+  throw new EvaluationError(`"${written}" is not an address block such as 192.0.2.0/24`);
+}
+
+export function inBlocks({ ofNull, ofMalformed, needsLength }: Manner) {
+  return (call: CallSite): Evaluate => {
+    const read = call.arg(0).evaluate;
+    const parse = (written: string) => parseBlock(written, needsLength);
+    const blocks = call.args.slice(1).map((block) => prepared(call, block, parse));
+    return (frame) => {
+      const written = read(frame);
+      if (typeof written !== 'string') return ofNull;
+      if (isIP(written) === 0) {
+        if (ofMalformed === 'null') return null;
+        throw new EvaluationError(`"${written}" is not an IP address`);
+      }
+      const address = ipaddr.parse(written);
+      let miss: false | null = false;
+      for (const prepare of blocks) {
+        const block = prepare(frame);
+        if (block === null) miss = null;
+        else if (block[0].kind() === address.kind() && address.match(block)) return true;
+      }
+      return miss;
+    };
+  };
+}
+
+const parameters = [text('ip'), repeated(text('block'))];
+
+export const networkFunctions: FunctionDeclaration[] = [
+  {
+    name: 'cidrMatch',
+    summary: 'Whether the IPv4 or IPv6 address lies in any block. A malformed address is an error.',
+    example: ['cidrMatch("192.0.2.7", "10.0.0.0/8", "192.0.2.0/24")', true],
+    parameters,
+    returns: BOOLEAN,
+    build: inBlocks({ ofNull: null, ofMalformed: 'error' }),
+  },
+  {
+    name: 'beta.ip_in',
+    summary: 'As `cidrMatch`, but a malformed address gives null.',
+    example: ['beta.ip_in("2001:db8::25", "2001:db8::/32")', true],
+    parameters,
+    returns: BOOLEAN,
+    build: inBlocks({ ofNull: null, ofMalformed: 'null' }),
+  },
+];

@@ -1,0 +1,51 @@
+/** The one tree that all three grammars produce. */
+import type { Span } from '../source/diagnostic.js';
+
+interface Located {
+  readonly span: Span;
+}
+
+export interface NameNode extends Located {
+  readonly kind: 'name';
+  readonly name: string;
+}
+
+export interface MemberNode extends Located {
+  readonly kind: 'member';
+  readonly target: Node;
+  readonly member: NameNode;
+}
+
+export interface CallNode extends Located {
+  readonly kind: 'call';
+  readonly callee: NameNode;
+  readonly args: readonly Argument[];
+}
+
+export interface Argument {
+  readonly label?: NameNode;
+  readonly value: Node;
+}
+
+/** Indexes, slices and array literals are operators too. */
+export interface OperatorNode extends Located {
+  readonly kind: 'operator';
+  readonly name: string;
+  readonly operands: readonly Node[];
+}
+
+/** `.` is the item of the innermost loop, and each further dot climbs one loop. */
+export interface ItemNode extends Located {
+  readonly kind: 'item';
+  readonly dots: number;
+}
+
+export type Node =
+  | (Located & { readonly kind: 'literal'; readonly value: string | number | boolean | null })
+  | (Located & { readonly kind: 'float'; readonly value: number })
+  | (Located & { readonly kind: 'list'; readonly name: string })
+  | ItemNode
+  | NameNode
+  | MemberNode
+  | CallNode
+  | OperatorNode;

@@ -1,0 +1,128 @@
+/**
+ * What the checker knows of a value before there is one. A type also lifts a host's own data into
+ * a value, so one declaration of a record serves the checker, the evaluator and the docs.
+ */
+import { RecordValue, type Value } from './values.js';
+
+export type Kind = 'any' | 'null' | 'boolean' | 'number' | 'text' | 'array' | 'map' | 'record';
+
+export interface Type<Raw = never> {
+  readonly kind: Kind;
+  readonly name: string;
+  /** Of an array or a map. */
+  readonly item?: Type;
+  readonly fields?: ReadonlyMap<string, Field>;
+  /** Text that always, or often, spells a number; comparing it as one earns no warning. */
+  readonly numeral?: 'always' | 'often';
+  readonly lift: (raw: Raw) => Value;
+}
+
+export interface Field<Source = never> {
+  readonly type: Type;
+  readonly summary: string;
+  readonly read: (source: Source) => Value;
+}
+
+const plain = <Raw extends Value>(kind: Kind, name: string = kind): Type<Raw> => ({
+  kind,
+  name,
+  lift: (raw) => raw,
+});
+
+export const ANY = plain<Value>('any');
+export const NULL = plain<null>('null');
+export const BOOLEAN = plain<boolean>('boolean');
+export const NUMBER = plain<number>('number');
+export const TEXT = plain<string>('text');
+
+export function arrayOf<Raw>(item: Type<Raw>): Type<readonly Raw[]> {
+  return { kind: 'array', name: `[${item.name}]`, item, lift: (raw) => raw.map(item.lift) };
+}
+
+export function mapOf<Raw>(item: Type<Raw>): Type<ReadonlyMap<string, Raw>> {
+  return {
+    kind: 'map',
+    name: `{${item.name}}`,
+    item,
+    lift: (raw) => new Map([...raw].map(([key, value]) => [key, item.lift(value)])),
+  };
+}
+
+/** A field whose reader gives null or undefined is null. */
+export function field<Source, Raw>(
+  type: Type<Raw>,
+  summary: string,
+  read: (source: Source) => NoInfer<Raw> | null | undefined,
+): Field<Source> {
+  return {
+    type,
+    summary,
+    read(source) {
+      const raw = read(source);
+      return raw === null || raw === undefined ? null : type.lift(raw);
+    },
+  };
+}
+
+export interface RecordType<Source> extends Type<Source> {
+  readonly fields: ReadonlyMap<string, Field<Source>>;
+  /** The host's data behind a value of this type; undefined for any other value. */
+  readonly sourceOf: (value: Value) => Source | undefined;
+}
+
+export function record<Source>(
+  name: string,
+  declared: Readonly<Record<string, Field<Source>>>,
+): RecordType<Source> {
+  const fields = new Map(Object.entries(declared));
+  return {
+    kind: 'record',
+    name,
+    fields,
+    lift: (source) => new LazyRecord(fields, source),
+    sourceOf: (value) =>
+      value instanceof LazyRecord && value.fields === fields ? (value.source as Source) : undefined,
+  };
+}
+
+class LazyRecord<Source> extends RecordValue {
+  readonly #known = new Map<string, Value>();
+
+  constructor(
+    readonly fields: ReadonlyMap<string, Field<Source>>,
+    readonly source: Source,
+  ) {
+    super();
+  }
+
+  get(name: string): Value {
+    let value = this.#known.get(name);
+    if (value === undefined) {
+      value = this.fields.get(name)?.read(this.source) ?? null;
+      this.#known.set(name, value);
+    }
+    return value;
+  }
+
+  keys(): Iterable<string> {
+    return this.fields.keys();
+  }
+}
+
+/** Whether the type leaves open what kind of value turns up. */
+export const isOpen = (type: Type): boolean => type.kind === 'any' || type.kind === 'null';
+
+export function fits(actual: Type, expected: Type): boolean {
+  if (isOpen(actual) || expected.kind === 'any') return true;
+  if (actual.kind !== expected.kind) return false;
+  if (actual.kind === 'record') return actual.fields === expected.fields;
+  return !actual.item || !expected.item || fits(actual.item, expected.item);
+}
+
+/** The type that all of these have, or `any`. */
+export function commonType(types: readonly Type[]): Type {
+  const [first, ...others] = types.filter((type) => type.kind !== 'null');
+  return first && others.every((type) => type.name === first.name) ? first : ANY;
+}
+
+export const itemType = (type: Type | undefined): Type => type?.item ?? ANY;
