@@ -1,7 +1,10 @@
 import type { Config, IdentityConfig } from './schema.js';
 
 /** The entry for an address, or else for its domain. */
-export function identityConfig({ identities }: Config, address: string): IdentityConfig | undefined {
+export function identityConfig(
+  { identities }: Config,
+  address: string,
+): IdentityConfig | undefined {
   const identity = address.toLowerCase();
   const names = [identity, identity.slice(identity.lastIndexOf('@'))];
   const name = names.find((candidate) => identities && Object.hasOwn(identities, candidate));

@@ -15,11 +15,14 @@ const MILLISECONDS = new Map([
 function measure(written: string, units: ReadonlyMap<string, number>): number | undefined {
   const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(written) ?? [];
   const scale = units.get(unit);
-  return amount === undefined || scale === undefined ? undefined : Math.round(Number(amount) * scale);
+  return amount === undefined || scale === undefined
+    ? undefined
+    : Math.round(Number(amount) * scale);
 }
 
 /** In milliseconds. */
-export const parseDuration = (written: string): number | undefined => measure(written, MILLISECONDS);
+export const parseDuration = (written: string): number | undefined =>
+  measure(written, MILLISECONDS);
 
 const parseSize = (written: string) => measure(written.toLowerCase().replace(/i?b$/, ''), BYTES);
 
@@ -32,4 +35,7 @@ function quantity(parse: (written: string) => number | undefined, message: strin
 }
 
 export const size = quantity(parseSize, 'must be a size above zero, such as 500K or 50M');
-export const duration = quantity(parseDuration, 'must be a duration above zero, such as 30s, 12h or 30d');
+export const duration = quantity(
+  parseDuration,
+  'must be a duration above zero, such as 30s, 12h or 30d',
+);

@@ -45,7 +45,10 @@ function refuse(message: string): never {
 }
 
 const ADDRESS = /^[^\s<>@,;"\\\x00-\x1f\x7f]+@[^\s<>@,;"\\/\x00-\x1f\x7f]+$/;
-const text = z.preprocess((given) => (typeof given === 'number' ? String(given) : given), z.string());
+const text = z.preprocess(
+  (given) => (typeof given === 'number' ? String(given) : given),
+  z.string(),
+);
 const fieldName = z.string().refine(isFieldName, 'must be a header name, without blank or colon');
 const priority = z.int().min(LOWEST_PRIORITY).max(HIGHEST_PRIORITY);
 const statuses = z.preprocess(
@@ -99,16 +102,24 @@ export const actionTypes: ReadonlyMap<string, ActionType> = new Map(
       draft.priority = value;
     }),
     add_priority: action(z.int(), (added) => ({ draft }) => {
-      draft.priority = Math.max(LOWEST_PRIORITY, Math.min(HIGHEST_PRIORITY, draft.priority + added));
+      draft.priority = Math.max(
+        LOWEST_PRIORITY,
+        Math.min(HIGHEST_PRIORITY, draft.priority + added),
+      );
     }),
     status: action(statuses, (added) => ({ draft }) => {
       draft.status = withStatus(draft.status, ...added);
     }),
     set_header: action(
-      mapping({ name: fieldName, value: text, mode: z.enum(['set', 'append', 'prepend']).default('set') }),
+      mapping({
+        name: fieldName,
+        value: text,
+        mode: z.enum(['set', 'append', 'prepend']).default('set'),
+      }),
       ({ name, value, mode }, context) => {
         const render = context.text(value, { key: 'value' });
-        return (scene) => scene.editHeader(setField(scene.message.headers, name, render(scene), mode));
+        return (scene) =>
+          scene.editHeader(setField(scene.message.headers, name, render(scene), mode));
       },
     ),
     add_header: action(mapping({ name: fieldName, value: text }), ({ name, value }, context) => {

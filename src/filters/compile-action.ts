@@ -38,7 +38,12 @@ export function compileAction(
     const names = [...actionTypes.keys()];
     const hint = didYouMean(name, names) ?? `the actions are ${names.join(', ')}`;
     const misshapen = { message: 'each action is a list item of its own, such as "- tag: work"' };
-    report(yaml.at(path, entries.length === 1 ? { message: `unknown action "${name}"`, hint } : misshapen));
+    report(
+      yaml.at(
+        path,
+        entries.length === 1 ? { message: `unknown action "${name}"`, hint } : misshapen,
+      ),
+    );
     return undefined;
   }
   const here = [...path, name];

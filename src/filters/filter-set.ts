@@ -143,7 +143,9 @@ function spreadUnavailability(filters: readonly Compiling[]): void {
   const users = filters.filter(({ uses }) => uses.size > 0);
   const unavailable = filters.filter((filter) => stateOf(filter) === 'unavailable');
   for (const { name } of unavailable) {
-    for (const user of users.filter((filter) => filter.uses.has(name) && stateOf(filter) === 'ok')) {
+    for (const user of users.filter(
+      (filter) => filter.uses.has(name) && stateOf(filter) === 'ok',
+    )) {
       const message = `it uses "${name}", which is unavailable`;
       user.diagnostics.push({ ...at(user, 'when', message), severity: 'unavailable' });
       unavailable.push(user);

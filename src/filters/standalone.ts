@@ -94,7 +94,9 @@ function withData(vocabulary: Vocabulary, { data, hasMessage }: StandaloneOption
   const declarations = Object.values(functionFamilies).flat();
   const isShadowed = declarations.some(({ name, bare }) => bare && data?.has(name));
   const functions = isShadowed
-    ? new FunctionTable(declarations.map((one) => (data?.has(one.name) ? { ...one, bare: false } : one)))
+    ? new FunctionTable(
+        declarations.map((one) => (data?.has(one.name) ? { ...one, bare: false } : one)),
+      )
     : vocabulary.functions;
   return { ...vocabulary, functions, fields: { get, keys: () => fields.keys() } };
 }

@@ -31,7 +31,10 @@ export function compileTemplate(text: string, compile: (text: string) => Express
     }
     const expression = compile(inner);
     for (const { span, ...problem } of expression.problems) {
-      problems.push({ ...problem, span: { start: open + 2 + span.start, end: open + 2 + span.end } });
+      problems.push({
+        ...problem,
+        span: { start: open + 2 + span.start, end: open + 2 + span.end },
+      });
     }
     pieces.push(text.slice(position, open), expression);
     position = open + whole.length;

@@ -2,7 +2,12 @@
 import type { Evaluate } from '../language/frame.js';
 import type { NamedList } from '../language/named-list.js';
 import type { Field } from '../language/types.js';
-import { type Binding, FunctionTable, type Names, type Vocabulary } from '../language/vocabulary.js';
+import {
+  type Binding,
+  FunctionTable,
+  type Names,
+  type Vocabulary,
+} from '../language/vocabulary.js';
 import { functionFamilies } from './functions/index.js';
 import { stableFields, volatileFields } from './model/index.js';
 import { type Scene, sceneOf } from './scene.js';

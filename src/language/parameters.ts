@@ -43,7 +43,11 @@ export const array = kindOfParameter<readonly Value[]>([arrayOf(ANY)], (value) =
 
 /** Any value but null; `accepts` narrows what the checker lets through. */
 export function value(name: string, ...accepts: Type[]): Parameter<NonNullable<Value>> {
-  return { name, accepts: accepts.length > 0 ? accepts : [ANY], read: (given) => given ?? UNUSABLE };
+  return {
+    name,
+    accepts: accepts.length > 0 ? accepts : [ANY],
+    read: (given) => given ?? UNUSABLE,
+  };
 }
 
 /** A record, passed on as the host's data behind it. */
@@ -62,11 +66,15 @@ export function nullable<Argument>(parameter: Parameter<Argument>): Parameter<Ar
   };
 }
 
-export function optional<Argument>(parameter: Parameter<Argument>): Parameter<Argument | undefined> {
+export function optional<Argument>(
+  parameter: Parameter<Argument>,
+): Parameter<Argument | undefined> {
   return { ...parameter, optional: true };
 }
 
-export function labelled<Argument>(parameter: Parameter<Argument>): Parameter<Argument | undefined> {
+export function labelled<Argument>(
+  parameter: Parameter<Argument>,
+): Parameter<Argument | undefined> {
   return { ...parameter, optional: true, labelled: true };
 }
 

@@ -52,7 +52,10 @@ export function argumentFaults(
       report(label.span, `has no argument named "${label.name}"`, didYouMean(label.name, names));
     } else {
       const isRepeat = seen.has(label.name);
-      report(value.span, isRepeat ? `got "${label.name}" twice` : valueFault(parameter, arg, manner));
+      report(
+        value.span,
+        isRepeat ? `got "${label.name}" twice` : valueFault(parameter, arg, manner),
+      );
     }
     seen.add(label.name);
   }

@@ -1,4 +1,5 @@
 /** The parts of a message. A multipart is split by mailparser's splitter, on demand. */
+import type { Transform } from 'node:stream';
 import { Splitter, type SplitterChunk } from '@zone-eu/mailsplit';
 import { type HeaderBlock, indexHeader } from './header-block.js';
 import { Part } from './part.js';
@@ -34,7 +35,7 @@ export class Body {
 
   async #split(): Promise<Part[]> {
     const leaves: { header: HeaderBlock; chunks: Buffer[] }[] = [];
-    const splitter = new Splitter({ ignoreEmbedded: true, maxChildNodes: MOST_PARTS });
+    const splitter = new Splitter({ ignoreEmbedded: true, maxChildNodes: MOST_PARTS }) as Transform;
     splitter.on('data', (chunk: SplitterChunk) => {
       if (chunk.type === 'body') leaves.at(-1)?.chunks.push(chunk.value);
       if (chunk.type !== 'node' || chunk.multipart) return;
@@ -44,7 +45,9 @@ export class Body {
       splitter.on('end', resolve).on('error', (error: Error) => {
         resolve(this.problems.push(`the body was read only in part: ${error.message}`));
       });
-      splitter.write(Buffer.from(`Content-Type: ${this.header.first('content-type')?.raw ?? ''}\n\n`));
+      splitter.write(
+        Buffer.from(`Content-Type: ${this.header.first('content-type')?.raw ?? ''}\n\n`),
+      );
       splitter.end(this.bytes);
     });
     return leaves.map(({ header, chunks }) => new Part(header, Buffer.concat(chunks)));

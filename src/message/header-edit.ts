@@ -20,7 +20,12 @@ export function addField(name: string, value: string): HeaderEdit {
 export const removeField = (name: string): HeaderEdit => ({ kind: 'remove', name });
 
 /** Changes every occurrence, or adds the field if there is none. */
-export function setField(block: HeaderBlock, name: string, value: string, mode: SetMode): HeaderEdit {
+export function setField(
+  block: HeaderBlock,
+  name: string,
+  value: string,
+  mode: SetMode,
+): HeaderEdit {
   const fields = block.all(name).map((field) => {
     // Decoded, a comma in a name could no longer be told from one between addresses.
     const present = holdsAddresses(name) ? field.raw : field.value;

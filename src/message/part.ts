@@ -15,7 +15,8 @@ export class Part {
     readonly encoded: Buffer,
   ) {
     const { value, params } = libmime.parseHeaderValue(header.first('content-type')?.raw ?? '');
-    this.contentType = typeof value === 'string' && value.includes('/') ? value.toLowerCase() : 'text/plain';
+    this.contentType =
+      typeof value === 'string' && value.includes('/') ? value.toLowerCase() : 'text/plain';
     this.parameters = params as Record<string, string>;
   }
 

@@ -89,7 +89,8 @@ export const clockFunctions: FunctionDeclaration[] = [
   },
   {
     name: 'age',
-    summary: 'From the Date field to arrival, in "minutes", "hours" or "days"; null without a date.',
+    summary:
+      'From the Date field to arrival, in "minutes", "hours" or "days"; null without a date.',
     example: ['age("hours")', 1.5],
     parameters: [value('unit')],
     returns: NUMBER,

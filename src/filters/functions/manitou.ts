@@ -59,7 +59,10 @@ export const manitouFunctions: FunctionDeclaration[] = [
     summary: 'The first occurrence of a field, unfolded but not decoded.',
     example: ['rawheader("Subject")', '=?utf-8?Q?Caf=C3=A9?= at noon'],
     returns: MAYBE_NUMERAL,
-    ...applying([fieldName], (name, frame) => sceneOf(frame).message.headers.first(name)?.raw ?? ''),
+    ...applying(
+      [fieldName],
+      (name, frame) => sceneOf(frame).message.headers.first(name)?.raw ?? '',
+    ),
   },
   {
     name: 'headers',
@@ -86,7 +89,9 @@ export const manitouFunctions: FunctionDeclaration[] = [
     name: 'recipients',
     summary: 'To, Cc and Bcc, decoded and joined by commas. Names stay in.',
     example: ['recipients contains "front desk"', true],
-    ...bare(({ message }) => ['to', 'cc', 'bcc'].flatMap((name) => message.header(name) ?? []).join()),
+    ...bare(({ message }) =>
+      ['to', 'cc', 'bcc'].flatMap((name) => message.header(name) ?? []).join(),
+    ),
   },
   {
     name: 'body',

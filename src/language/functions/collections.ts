@@ -2,7 +2,16 @@
 import { applying, type CallSite, type FunctionDeclaration } from '../declaration.js';
 import type { Evaluate, Frame } from '../frame.js';
 import { identityOf } from '../json.js';
-import { array, flag, nullable, numeric, optional, perItem, repeated, value } from '../parameters.js';
+import {
+  array,
+  flag,
+  nullable,
+  numeric,
+  optional,
+  perItem,
+  repeated,
+  value,
+} from '../parameters.js';
 import { lengthOf } from '../text/code-points.js';
 import { ANY, arrayOf, BOOLEAN, commonType, itemType, mapOf, NUMBER, TEXT } from '../types.js';
 import type { Type } from '../types.js';

@@ -45,7 +45,8 @@ export const elasticFunctions: FunctionDeclaration[] = [
   arithmetic('modulo', '%', 'The remainder, with the sign of `a`. By zero, an error.', -1),
   {
     name: 'between',
-    summary: 'The text after the first `left`, up to the next `right` (the last, if greedy), or "".',
+    summary:
+      'The text after the first `left`, up to the next `right` (the last, if greedy), or "".',
     example: ['between("Ops <ops@example.org>", "<", "@")', 'ops'],
     returns: MAYBE_NUMERAL,
     ...applying(

@@ -15,7 +15,11 @@ const folding = (ignoreCase: boolean) => (ignoreCase ? fold : String);
 function countOf(haystack: string, needle: string): number {
   let count = 0;
   if (needle === '') return count;
-  for (let at = haystack.indexOf(needle); at >= 0; at = haystack.indexOf(needle, at + needle.length)) {
+  for (
+    let at = haystack.indexOf(needle);
+    at >= 0;
+    at = haystack.indexOf(needle, at + needle.length)
+  ) {
     count++;
   }
   return count;
@@ -67,7 +71,8 @@ export const stringFunctions: FunctionDeclaration[] = [
   ...inBothCases((ignoreCase) => ({
     name: 'strings.levenshtein',
     aliases: ['edit_distance'],
-    summary: 'The fewest insertions, deletions and substitutions that turn one text into the other.',
+    summary:
+      'The fewest insertions, deletions and substitutions that turn one text into the other.',
     example: ['strings.levenshtein("Paypa1", "paypal")', ignoreCase ? 1 : 2],
     returns: NUMBER,
     ...applying([text('a'), text('b')], (a, b) =>

@@ -13,7 +13,11 @@ interface Logic {
 }
 
 /** Two-valued: every value is true or false, and null is false. */
-export const manitouLogic = connectives({ operand: value('test'), truth: isTruthy, bareNull: true });
+export const manitouLogic = connectives({
+  operand: value('test'),
+  truth: isTruthy,
+  bareNull: true,
+});
 
 /** Null stands for "unknown", and is the result unless the known operands decide. */
 export function threeValuedLogic({ bareNull }: Pick<Logic, 'bareNull'>): Declaration[] {

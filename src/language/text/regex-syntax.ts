@@ -1,6 +1,7 @@
 /** Rewrites a pattern so that RE2 reads it as its author meant. */
 
-const TOKEN = /\\Q[^]*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\[^]|\[:\^?[a-z]+:\]|\[\^?\]?|\(\?[a-z-]+[:)]|[^]/gu;
+const TOKEN =
+  /\\Q[^]*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\[^]|\[:\^?[a-z]+:\]|\[\^?\]?|\(\?[a-z-]+[:)]|[^]/gu;
 
 const WORD = String.raw`\p{L}\p{M}\p{N}_`;
 const SPACE = String.raw`\s\x0b\x{85}\p{Z}`;

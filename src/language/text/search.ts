@@ -23,7 +23,8 @@ export function search(
 ): Evaluate {
   const { id, read } = haystackOf(call, subject, coerce);
   const pool = id === undefined ? undefined : call.workspace?.pool(id);
-  const make = (needle: string, isLiteral: boolean) => searcher(needle, isLiteral ? pool : undefined);
+  const make = (needle: string, isLiteral: boolean) =>
+    searcher(needle, isLiteral ? pool : undefined);
   const tests = needles.map((needle) => prepared(call, needle, make, coerce));
   return (frame) => {
     const haystack = read(frame);
@@ -71,8 +72,11 @@ export function glob({ ignoreCase = false, singles = false }): Searcher {
     const source = ignoreCase ? fold(written) : written;
     const textOf = (haystack: Haystack) => (ignoreCase ? haystack.folded : haystack.text);
     const pieces = source.split('*');
-    if (!singles || !source.includes('?')) return (haystack) => hasInOrder(textOf(haystack), pieces);
-    const expression = pieces.map((piece) => piece.split('?').map(escapeRegex).join('.')).join('.*');
+    if (!singles || !source.includes('?'))
+      return (haystack) => hasInOrder(textOf(haystack), pieces);
+    const expression = pieces
+      .map((piece) => piece.split('?').map(escapeRegex).join('.'))
+      .join('.*');
     const pattern = new Pattern(expression, { anchor: 'whole', dotAll: true, ignoreCase });
     return (haystack) => pattern.test(haystack);
   };

@@ -1,0 +1,82 @@
+/** Aligned columns that fit the terminal. */
+import stringWidth from 'string-width';
+import { inertLine, paint, print, type Style, terminalWidth } from './output.js';
+
+export interface Column<Row> {
+  readonly heading: string;
+  readonly text: (row: Row) => string | number;
+  readonly style?: (row: Row) => Style | undefined;
+  readonly alignRight?: boolean;
+  /** The width that it may be cut down to. Without one it is never cut. */
+  readonly narrowest?: number;
+}
+
+const GAP = '  ';
+/** One absurd subject must not push the other columns far to the right. */
+const WIDEST_PADDING = 80;
+const graphemes = new Intl.Segmenter();
+
+export function truncate(text: string, width: number): string {
+  if (stringWidth(text) <= width) return text;
+  let [kept, used] = ['', 1];
+  for (const { segment } of graphemes.segment(text)) {
+    used += stringWidth(segment);
+    if (used > width) break;
+    kept += segment;
+  }
+  return `${kept}…`;
+}
+
+export function formatTable<Row>(
+  columns: readonly Column<Row>[],
+  rows: readonly Row[],
+  room = terminalWidth(),
+): string[] {
+  const sized = columns.map((column) => {
+    const cells = [column.heading, ...rows.map((row) => inertLine(String(column.text(row))))];
+    const width = cells.reduce((widest, cell) => Math.max(widest, stringWidth(cell)), 0);
+    return {
+      ...column,
+      cells,
+      width: Math.min(width, room, room === Infinity ? WIDEST_PADDING : width),
+    };
+  });
+  const spare = ({ width, narrowest = width }: (typeof sized)[number]) => width - narrowest;
+  let excess = sized.reduce((sum, { width }) => sum + GAP.length + width, -GAP.length) - room;
+  for (; excess > 0; excess--) {
+    const roomiest = sized.reduce((best, column) => (spare(column) > spare(best) ? column : best));
+    if (spare(roomiest) <= 0) break;
+    roomiest.width--;
+  }
+  return [undefined, ...rows].map((row, line) =>
+    sized
+      .map(({ cells, width, alignRight, style }) => {
+        const text = room === Infinity ? (cells[line] ?? '') : truncate(cells[line] ?? '', width);
+        const padding = ' '.repeat(Math.max(0, width - stringWidth(text)));
+        const painted = paint(row === undefined ? 'bold' : style?.(row), text);
+        return alignRight ? padding + painted : painted + padding;
+      })
+      .join(GAP)
+      .trimEnd(),
+  );
+}
+
+export async function printTable<Row>(
+  columns: readonly Column<Row>[],
+  rows: readonly Row[],
+): Promise<void> {
+  for (const line of formatTable(columns, rows)) await print(line);
+}
+
+/** A name and a value on each line. Those without a value are left out. */
+export function printFields(
+  fields: Readonly<Record<string, string | number | undefined>>,
+): Promise<void> {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined && value !== '');
+  const width = Math.max(...given.map(([name]) => name.length));
+  return print(
+    ...given.map(
+      ([name, value]) => paint('bold', name.padEnd(width)) + GAP + inertLine(String(value)),
+    ),
+  );
+}

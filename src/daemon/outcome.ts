@@ -1,0 +1,21 @@
+/** What the pipeline tells the log and the metrics. */
+import type { Answer, Arrival } from '../intake/receiver.js';
+import type { Message } from '../message/message.js';
+import type { Judgement } from '../store/arrivals.js';
+
+/** What became of a message for one identity. */
+export interface Outcome {
+  readonly arrival: Arrival;
+  /** As it was received. */
+  readonly message: Message;
+  /** Absent if a fault came before the verdict, or was the same for all identities. */
+  readonly judgement?: Judgement;
+  readonly answer: Answer;
+  /** Why it was deferred. */
+  readonly error?: unknown;
+  readonly milliseconds: number;
+}
+
+export interface PipelineObserver {
+  finished(outcome: Outcome): void;
+}

@@ -1,0 +1,15 @@
+import { BlockList, isIPv6 } from 'node:net';
+
+export const LOOPBACK = ['127.0.0.0/8', '::1'];
+
+/** Gives a test for addresses within any of the addresses and CIDR blocks. */
+export function withinNetworks(networks: readonly string[]): (address: string) => boolean {
+  const familyOf = (address: string) => (isIPv6(address) ? 'ipv6' : 'ipv4');
+  const list = new BlockList();
+  for (const network of networks) {
+    const [address = '', length] = network.split('/');
+    if (length === undefined) list.addAddress(address, familyOf(address));
+    else list.addSubnet(address, Number(length), familyOf(address));
+  }
+  return (address) => list.check(address, familyOf(address));
+}

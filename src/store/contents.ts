@@ -1,0 +1,81 @@
+/**
+ * The bytes of messages, once for each hash. A large message is written in pieces, each in its own
+ * transaction, so that it holds up no other.
+ */
+import { createHash, subtle } from 'node:crypto';
+import type { Database } from './database.js';
+import { StoreError } from './store-error.js';
+
+const PIECE = 1024 * 1024;
+
+export interface Content {
+  readonly bytes: Buffer;
+  readonly sha256: Buffer;
+}
+
+export async function contentOf(bytes: Buffer): Promise<Content> {
+  const sha256 =
+    bytes.length > PIECE
+      ? Buffer.from(await subtle.digest('SHA-256', bytes as Buffer<ArrayBuffer>))
+      : createHash('sha256').update(bytes).digest();
+  return { bytes, sha256 };
+}
+
+export async function stageOverflow(db: Database, content: Content): Promise<void> {
+  for (let position = PIECE; position < content.bytes.length; position += PIECE) {
+    await db.write(() => insertPiece(db, content, position));
+  }
+}
+
+/** Inside a write. Gives the row's id. */
+export function insertContent(db: Database, content: Content): number {
+  const { bytes, sha256 } = content;
+  const known = db.sql<{ id: number }>('SELECT id FROM contents WHERE sha256 = ?').get(sha256);
+  if (known) return known.id;
+  // A purge may have taken the staged pieces for those of a crash.
+  for (let position = PIECE; position < bytes.length; position += PIECE) {
+    insertPiece(db, content, position);
+  }
+  const insert = db.sql('INSERT INTO contents (sha256, size, bytes) VALUES (?, ?, ?)');
+  return Number(insert.run(sha256, bytes.length, bytes.subarray(0, PIECE)).lastInsertRowid);
+}
+
+function insertPiece(db: Database, { bytes, sha256 }: Content, position: number): void {
+  const find = db.sql('SELECT 1 FROM content_overflow WHERE sha256 = ? AND position = ?');
+  if (find.get(sha256, position)) return;
+  const piece = bytes.subarray(position, position + PIECE);
+  db.sql('INSERT INTO content_overflow VALUES (?, ?, ?)').run(sha256, position, piece);
+}
+
+/** Undefined if it has been deleted. */
+export function readContent(db: Database, id: number): Content | undefined {
+  const pieces = db
+    .sql<{ sha256: Buffer; size: number; bytes: Buffer }>(
+      `SELECT sha256, size, bytes, 0 AS position FROM contents WHERE id = :id
+       UNION ALL
+       SELECT sha256, size, piece.bytes, position FROM contents
+       JOIN content_overflow AS piece USING (sha256) WHERE id = :id
+       ORDER BY position`,
+    )
+    .all({ id });
+  const [first] = pieces;
+  if (!first) return undefined;
+  const bytes = pieces.length === 1 ? first.bytes : Buffer.concat(pieces.map((one) => one.bytes));
+  if (bytes.length !== first.size) {
+    throw new StoreError('part of a message is missing from the database; run "mailweir db check"');
+  }
+  return { bytes, sha256: first.sha256 };
+}
+
+/** Inside a write. Deletes the content unless a message or the outbox still needs it. */
+export function releaseContent(db: Database, id: number): void {
+  const released = db
+    .sql<{ sha256: Buffer }>(
+      `DELETE FROM contents WHERE id = :id
+         AND NOT EXISTS (SELECT 1 FROM messages WHERE content = :id)
+         AND NOT EXISTS (SELECT 1 FROM outbox WHERE content = :id)
+       RETURNING sha256`,
+    )
+    .get({ id });
+  if (released) db.sql('DELETE FROM content_overflow WHERE sha256 = ?').run(released.sha256);
+}

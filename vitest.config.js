@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+const timeouts = { testTimeout: 60_000, hookTimeout: 60_000 };
+// Tests import the built modules, which Node can load as they are.
+const server = { deps: { external: [/\/dist\//] } };
+const project = (name, options) => ({ test: { name, server, ...timeouts, ...options } });
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('unit', { include: ['test/**/*.test.js'], exclude: ['test/interop/**'] }),
+      project('interop', { include: ['test/interop/**/*.test.js'] }),
+    ],
+  },
+});
