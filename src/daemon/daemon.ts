@@ -35,6 +35,7 @@ export async function startDaemon(config: Config, log: Log): Promise<Daemon> {
       store,
       judge,
       isLive: true,
+      log,
       observer: { finished: (outcome) => log.message(outcome) },
     });
     const budget = new ByteBudget(config.limits.bytes_in_flight);

@@ -10,6 +10,7 @@ import { contentOf } from '../store/contents.js';
 import type { Store } from '../store/store.js';
 import { circumstancesOf } from './circumstances.js';
 import type { Judge } from './judge.js';
+import type { Log } from './log.js';
 import type { PipelineObserver } from './outcome.js';
 
 export interface PipelineParts {
@@ -19,6 +20,8 @@ export interface PipelineParts {
   readonly observer?: PipelineObserver;
   /** False for an import that delivers and sends nothing. */
   readonly isLive: boolean;
+  /** Given by the daemon alone, whose pipeline also sends what is in the outbox. */
+  readonly log?: Log;
 }
 
 /** Our own fault is never the sender's business, nor a reason to bounce. */

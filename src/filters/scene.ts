@@ -80,4 +80,7 @@ export class Scene extends Frame {
 }
 
 /** Fields and functions of messages are compiled only into expressions that run on a Scene. */
-export const sceneOf = (frame: Frame): Scene => frame as Scene;
+export function sceneOf(frame: Frame): Scene {
+  if (frame instanceof Scene) return frame;
+  throw new TypeError('an expression about a message was run without one');
+}

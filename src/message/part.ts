@@ -17,7 +17,7 @@ export class Part {
     const { value, params } = libmime.parseHeaderValue(header.first('content-type')?.raw ?? '');
     this.contentType =
       typeof value === 'string' && value.includes('/') ? value.toLowerCase() : 'text/plain';
-    this.parameters = params as Record<string, string>;
+    this.parameters = params;
   }
 
   get isAttachment(): boolean {

@@ -16,7 +16,7 @@ export interface Content {
 export async function contentOf(bytes: Buffer): Promise<Content> {
   const sha256 =
     bytes.length > PIECE
-      ? Buffer.from(await subtle.digest('SHA-256', bytes as Buffer<ArrayBuffer>))
+      ? Buffer.from(await subtle.digest('SHA-256', bytes))
       : createHash('sha256').update(bytes).digest();
   return { bytes, sha256 };
 }

@@ -1,0 +1,7 @@
+// Rewrites the pages that are made from declarations in the source. A test fails if one is stale.
+import { readdirSync, writeFileSync } from 'node:fs';
+
+for (const name of readdirSync(new URL('docs/', import.meta.url))) {
+  const { page } = await import(`./docs/${name}`);
+  writeFileSync(new URL(`../docs/${name.replace(/js$/, 'md')}`, import.meta.url), await page());
+}
