@@ -1,0 +1,37 @@
+/** Broken filter files must not stop the mail: the last good revision stands in for them. */
+import type { Config } from '../config/schema.js';
+import { assertValid, type FilterSet } from '../filters/filter-set.js';
+import type { Store } from '../store/store.js';
+import { Judge } from './judge.js';
+import { loadFilters } from './load-filters.js';
+
+export interface Activation {
+  readonly judge: Judge;
+  /** Why the files on disk cannot be run. Present only if the judge runs the last good revision. */
+  readonly fault?: Error;
+}
+
+/** Throws the fault of the files on disk if no revision can stand in. */
+export async function activateOrLastGood(
+  cause: string,
+  config: Config,
+  store: Store,
+): Promise<Activation> {
+  let set: FilterSet;
+  try {
+    set = assertValid(loadFilters(config));
+  } catch (fault) {
+    const judge = await lastGood(config, store);
+    if (!judge) throw fault;
+    return { judge, fault: fault as Error };
+  }
+  return { judge: await Judge.activate(set, cause, config, store) };
+}
+
+/** It too can be invalid under today's configuration. An older one is nobody's intent. */
+async function lastGood(config: Config, store: Store): Promise<Judge | undefined> {
+  const revision = (await store.revisions.list()).find(({ isValid }) => isValid);
+  if (!revision) return undefined;
+  const set = loadFilters(config, { files: (await store.revisions.files(revision.number)) ?? [] });
+  return set.errors.length === 0 ? new Judge(set, revision.number, config, store) : undefined;
+}
