@@ -1,5 +1,5 @@
 /** Manitou's functions on the clock and on the Date field. */
-import { DateTime } from 'luxon';
+import type { DateTime } from 'luxon';
 import { toText } from '../../language/coercion.js';
 import type { CallSite, FunctionDeclaration } from '../../language/declaration.js';
 import { value } from '../../language/parameters.js';
@@ -7,6 +7,7 @@ import { prepared } from '../../language/text/prepare.js';
 import { NUMBER, TEXT } from '../../language/types.js';
 import { EvaluationError, float } from '../../language/values.js';
 import { parseDate } from '../../message/date.js';
+import { luxon } from '../../message/libraries.js';
 import { type Scene, sceneOf } from '../scene.js';
 
 const padded = (number: number, width = 2) => String(number).padStart(width, '0');
@@ -56,7 +57,9 @@ function partOf(instantOf: (scene: Scene) => number | null, zone?: 'utc') {
         const format = part(frame);
         const instant = instantOf(scene);
         if (instant === null || !format) return null;
-        return format(DateTime.fromMillis(instant, { zone: zone ?? scene.settings.timezone }));
+        return format(
+          luxon().DateTime.fromMillis(instant, { zone: zone ?? scene.settings.timezone }),
+        );
       };
     },
   } satisfies Partial<FunctionDeclaration>;
