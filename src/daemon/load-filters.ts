@@ -6,6 +6,7 @@ import { compileFilterSet, type FilterSet, type LoadOptions } from '../filters/f
 import { defaultSettings, type FilterSettings } from '../filters/settings.js';
 import type { Lists } from '../filters/vocabulary.js';
 import { TEXT } from '../language/types.js';
+import { rulePoliciesOf } from './rule-policies.js';
 
 export interface FilterChoice extends Pick<LoadOptions, 'evaluation'> {
   /** In place of the configured directory. */
@@ -39,6 +40,7 @@ export function loadFilters(config: Config, choice: FilterChoice = {}): FilterSe
   return compileFilterSet(files, settingsOf(config), {
     directory: nearby.startsWith('..') ? directory : nearby,
     lists: listsOf(config),
+    rulePolicies: rulePoliciesOf(config),
     evaluation,
   });
 }

@@ -1,14 +1,19 @@
 /** Filter files to a set that is ready to run. Whatever can be known at load is found here. */
 import { compileExpression, type Expression } from '../language/expression.js';
+import type { Vocabulary } from '../language/vocabulary.js';
 import { Workspace } from '../language/workspace.js';
 import type { Direction } from '../message/envelope.js';
 import { type Diagnostic, SourceError } from '../source/diagnostic.js';
-import { type Action, compileAction } from './compile-action.js';
+import type { Action } from './compile-action.js';
+import { type Compile, compileActions, compileFilter, type Compiling } from './compile-filter.js';
 import { Conditions, describeCycle } from './conditions.js';
 import { type FilterDefinition, isUnreadable, type Unreadable } from './definition.js';
 import type { FilterFile } from './filter-files.js';
 import { readDefinitions } from './read-definitions.js';
 import type { FilterSettings } from './settings.js';
+import { withDistinctNames } from './sublime/names.js';
+import { type RulePolicy, underPolicy } from './sublime/policy.js';
+import { actionVocabulary, ruleVocabulary } from './sublime/vocabulary.js';
 import { type Lists, messageVocabulary } from './vocabulary.js';
 
 export type FilterState = 'ok' | 'unavailable' | 'error';
@@ -39,6 +44,7 @@ export interface LoadOptions {
   /** Put before each file's path in diagnostics. */
   readonly directory?: string;
   readonly lists?: Lists;
+  readonly rulePolicies?: readonly RulePolicy[];
   /** `shared`, the default, does common work once. `plain` does not, and `traced` explains. */
   readonly evaluation?: 'shared' | 'plain' | 'traced';
 }
@@ -54,27 +60,50 @@ export function assertValid(set: FilterSet): FilterSet {
   return set;
 }
 
-type Compiling = Filter & { readonly diagnostics: Diagnostic[] };
+const isError = ({ severity }: Diagnostic) => severity === 'error';
+const asUnreadable = (error: Diagnostic): Unreadable => ({
+  name: undefined,
+  file: error.file,
+  errors: [error],
+});
+/** A line of the configuration may hold a secret. */
+const withoutExcerpt = (error: Diagnostic): Diagnostic => ({ ...error, excerpt: '^' });
 
 /** Never throws for what the files hold: see `errors`. */
 export function compileFilterSet(
   files: readonly FilterFile[],
   settings: FilterSettings,
-  { directory = '', lists, evaluation = 'shared' }: LoadOptions = {},
+  { directory = '', lists, rulePolicies = [], evaluation = 'shared' }: LoadOptions = {},
 ): FilterSet {
-  const entries = files.flatMap((file) => readDefinitions(file, directory));
+  const entries = withDistinctNames(files.flatMap((file) => readDefinitions(file, directory)));
   const conditions = new Conditions(entries.flatMap(({ name }) => name ?? []));
   const vocabulary = messageVocabulary(conditions, lists);
   const options = {
     workspace: evaluation === 'shared' ? new Workspace() : undefined,
     traced: evaluation === 'traced',
   };
+  const compilerFor =
+    (dialect: Filter['dialect'], names: Vocabulary): Compile =>
+    (text) =>
+      compileExpression(text, dialect, names, options);
+  const ruleCompiler = compilerFor('mql', ruleVocabulary(vocabulary, lists));
+  const actionCompiler = (rule?: FilterDefinition) =>
+    compilerFor('manitou', actionVocabulary(vocabulary, rule));
+  const policyErrors = rulePolicies.flatMap(({ actions = [] }) =>
+    compileActions(actions, '', settings, actionCompiler())
+      .diagnostics.filter(isError)
+      .map(withoutExcerpt),
+  );
+  // Or each rule would report the same fault.
+  const policies = policyErrors.length > 0 ? [] : rulePolicies;
 
   const byName = new Map<string, Compiling>();
   const filters = entries.flatMap((entry) => {
     if (isUnreadable(entry)) return [];
-    const compile = (text: string) => compileExpression(text, entry.dialect, vocabulary, options);
-    const filter = compileFilter(entry, settings, compile);
+    const filter =
+      entry.format === 'sublime'
+        ? compileFilter(underPolicy(entry, policies), settings, ruleCompiler, actionCompiler(entry))
+        : compileFilter(entry, settings, compilerFor(entry.dialect, vocabulary));
     const namesake = byName.get(filter.name);
     if (namesake) {
       const message = `another filter in ${namesake.file} is named "${filter.name}"`;
@@ -95,7 +124,7 @@ export function compileFilterSet(
   }
   spreadUnavailability(filters);
 
-  const unreadable = entries.filter(isUnreadable);
+  const unreadable = [...entries.filter(isUnreadable), ...policyErrors.map(asUnreadable)];
   const runnable = filters.filter(
     (filter) => filter.enabled && filter.actions.length > 0 && stateOf(filter) === 'ok',
   );
@@ -107,35 +136,13 @@ export function compileFilterSet(
     errors: [
       ...unreadable.flatMap(({ errors }) => errors),
       ...filters.flatMap(({ diagnostics }) => diagnostics),
-    ].filter(({ severity }) => severity === 'error'),
+    ].filter(isError),
     active: {
       in: runnable.filter(({ direction }) => direction !== 'out'),
       out: runnable.filter(({ direction }) => direction !== 'in'),
     },
     compile: (text, dialect) => compileExpression(text, dialect, vocabulary, options),
   };
-}
-
-function compileFilter(
-  definition: FilterDefinition,
-  settings: FilterSettings,
-  compile: (text: string) => Expression,
-): Compiling {
-  const { name, when } = definition;
-  const expression = compile(when.value);
-  const diagnostics = expression.problems.map((problem) => when.yaml.within(when.path, problem));
-  const { kind, name: typeName } = expression.type;
-  if (definition.dialect !== 'manitou' && !['boolean', 'any'].includes(kind)) {
-    const message = `the expression gives ${typeName}, and only true is a match`;
-    diagnostics.push(when.yaml.at(when.path, { message }));
-  }
-  const report = (diagnostic: Diagnostic) => void diagnostics.push(diagnostic);
-  const actions = definition.actions.flatMap(
-    (written) => compileAction(written, { filter: name, settings, compile, report }) ?? [],
-  );
-  const expressions = [expression, ...actions.flatMap((action) => action.expressions)];
-  const uses = new Set(expressions.flatMap(({ conditions }) => [...conditions.keys()]));
-  return { ...definition, expression, actions, uses, diagnostics };
 }
 
 /** A condition that cannot be evaluated must not pass for false. */

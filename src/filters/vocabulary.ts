@@ -8,11 +8,16 @@ import {
   type Names,
   type Vocabulary,
 } from '../language/vocabulary.js';
+import { nearest } from '../source/suggestion.js';
 import { functionFamilies } from './functions/index.js';
 import { stableFields, volatileFields } from './model/index.js';
+import { whyUnavailable } from './model/unavailable.js';
 import { type Scene, sceneOf } from './scene.js';
 
-export type Lists = Names<NamedList>;
+export interface Lists extends Names<NamedList> {
+  /** Where a list that `get` does not give was looked for. */
+  whyMissing?(name: string): string;
+}
 
 function bindings(fields: Readonly<Record<string, Field<Scene>>>, volatile: boolean) {
   return Object.entries(fields).map(([name, { type, read }]): [string, Binding] => [
@@ -24,9 +29,25 @@ function bindings(fields: Readonly<Record<string, Field<Scene>>>, volatile: bool
 const functions = new FunctionTable(Object.values(functionFamilies).flat());
 const fields = new Map([...bindings(stableFields, false), ...bindings(volatileFields, true)]);
 
+/** Why a function, field or `$list` is missing. Undefined for a function or field that is just wrong. */
+export function whyAbsent(name: string, lists: Lists | undefined): string | undefined {
+  if (!name.startsWith('$')) return whyUnavailable(name);
+  return `the list ${name} is missing: ${lists?.whyMissing?.(name.slice(1)) ?? 'no lists are configured'}`;
+}
+
 export function messageVocabulary(
   conditions: Names<Evaluate>,
   lists: Lists = new Map(),
 ): Vocabulary {
-  return { functions, fields, lists, conditions };
+  const isMisspeltList = (name: string) => {
+    const meant = name.startsWith('$') ? nearest(name.slice(1), lists.keys()) : undefined;
+    return meant !== undefined && `$${meant}` !== name;
+  };
+  return {
+    functions,
+    fields,
+    lists,
+    conditions,
+    whyUnavailable: (name) => (isMisspeltList(name) ? undefined : whyAbsent(name, lists)),
+  };
 }
