@@ -1,13 +1,22 @@
 /** The active revision of the filters, and the running of it on arriving mail. */
 import { randomUUID } from 'node:crypto';
 import { userInfo } from 'node:os';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Config } from '../config/schema.js';
 import { assertValid, type FilterSet } from '../filters/filter-set.js';
-import { runFilters } from '../filters/run.js';
+import { OUT_OF_TIME } from '../filters/run.js';
 import type { Circumstances } from '../filters/scene.js';
 import type { Message } from '../message/message.js';
 import type { Judgement } from '../store/arrivals.js';
 import type { Store } from '../store/store.js';
+import { JudgePool } from './judge-pool.js';
+import { rule, type Ruling } from './ruling.js';
+
+/** What a message may take of the thread that serves all clients: bytes, and milliseconds. */
+const LARGEST_IN_PLACE = 512 * 1024;
+const LONGEST_IN_PLACE = 100;
+
+const OUT_OF_MEMORY = 'filtering ran out of memory, and no filter was applied';
 
 /** Who a revision is saved under. */
 export function currentUser(): string {
@@ -25,12 +34,17 @@ function newMessageId(): string {
 }
 
 export class Judge {
+  readonly #pool: JudgePool;
+  readonly #runs = new Set<Promise<unknown>>();
+
   constructor(
     readonly set: FilterSet,
     readonly revision: number,
     private readonly config: Config,
     private readonly store: Store,
-  ) {}
+  ) {
+    this.#pool = new JudgePool({ config, files: set.files });
+  }
 
   /** Saves the set as a revision, unless it is the latest. Throws a SourceError if it is invalid. */
   static async activate(
@@ -44,20 +58,48 @@ export class Judge {
   }
 
   async judge(message: Message, circumstances: Circumstances): Promise<Judgement> {
-    const history = this.store.history.view();
-    const timeLimit = this.config.limits.filter_time;
-    const verdict = await runFilters(this.set, message, circumstances, { history, timeLimit });
-    return {
-      id: newMessageId(),
-      circumstances,
-      verdict,
-      revision: this.revision,
-      historyHorizon: history.horizon,
-    };
+    const run = this.#rule(message, circumstances);
+    this.#runs.add(run);
+    try {
+      return { id: newMessageId(), circumstances, revision: this.revision, ...(await run) };
+    } finally {
+      this.#runs.delete(run);
+    }
   }
 
   /** Call it when the judge is replaced or no longer needed. Runs in progress finish first. */
-  retire(): Promise<void> {
-    return Promise.resolve();
+  async retire(): Promise<void> {
+    while (this.#runs.size > 0) {
+      await Promise.allSettled(this.#runs);
+      // A message with further recipients is about to ask again.
+      await nextTurn();
+    }
+    await this.#pool.close();
+  }
+
+  async #rule(message: Message, circumstances: Circumstances): Promise<Ruling> {
+    const { set, store } = this;
+    const { filter_time: timeLimit } = this.config.limits;
+    const bytes = message.original;
+    if (bytes.length <= LARGEST_IN_PLACE || set.active[circumstances.direction].length === 0) {
+      const ruling = await rule(
+        set,
+        message,
+        circumstances,
+        store,
+        Math.min(timeLimit, LONGEST_IN_PLACE),
+      );
+      if (!ruling.verdict.problems.includes(OUT_OF_TIME)) return ruling;
+    }
+    const ruling = await this.#pool.rule({ bytes, circumstances });
+    if (ruling) return ruling;
+    const { verdict } = await rule(
+      { ...set, active: { in: [], out: [] } },
+      message,
+      circumstances,
+      store,
+      timeLimit,
+    );
+    return { verdict: { ...verdict, problems: [...verdict.problems, OUT_OF_MEMORY] } };
   }
 }

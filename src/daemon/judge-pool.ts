@@ -1,0 +1,45 @@
+/** The threads that judge large and slow messages. None runs until one is needed. */
+import { availableParallelism } from 'node:os';
+import type { Piscina } from 'piscina';
+import type { WorkerSetup, WorkerTask } from './judge-worker.js';
+import type { Ruling } from './ruling.js';
+
+const MOST_THREADS = 4;
+const HEAP_MEGABYTES = 1024;
+const IDLE_TIMEOUT = 10 * 60_000;
+
+export class JudgePool {
+  #pool: Promise<Piscina<WorkerTask, Ruling>> | undefined;
+
+  constructor(private readonly setup: WorkerSetup) {}
+
+  /** Undefined if the message needs more memory than a thread may have. */
+  async rule(task: WorkerTask): Promise<Ruling | undefined> {
+    const pool = await (this.#pool ??= this.#start());
+    try {
+      return await pool.run(task);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ERR_WORKER_OUT_OF_MEMORY') return undefined;
+      throw error;
+    }
+  }
+
+  async close(): Promise<void> {
+    await (await this.#pool)?.destroy();
+  }
+
+  async #start(): Promise<Piscina<WorkerTask, Ruling>> {
+    const { Piscina } = await import('piscina');
+    const pool = new Piscina<WorkerTask, Ruling>({
+      filename: new URL('judge-worker.js', import.meta.url).href,
+      workerData: this.setup,
+      minThreads: 0,
+      maxThreads: Math.min(MOST_THREADS, Math.max(2, availableParallelism())),
+      idleTimeout: IDLE_TIMEOUT,
+      resourceLimits: { maxOldGenerationSizeMb: HEAP_MEGABYTES },
+      recordTiming: false,
+    });
+    // A thread that dies with a task rejects that task. One that dies idle has harmed nothing.
+    return pool.on('error', () => undefined);
+  }
+}
