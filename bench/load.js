@@ -1,0 +1,56 @@
+/** An LMTP client that pipelines as Postfix does, and times each message. */
+import { once } from 'node:events';
+import { connect } from 'node:net';
+
+export const onTheWire = (text) =>
+  Buffer.from(`${text.replace(/^\./gm, '..').replaceAll('\n', '\r\n')}.\r\n`, 'latin1');
+
+export async function openSession(port, recipient) {
+  const socket = connect({ host: '127.0.0.1', port, noDelay: true }).setEncoding('latin1');
+  const exchange = async (data, replies) => {
+    if (data) socket.write(data);
+    let received = '';
+    while ((received.match(/^\d{3} .*\r\n/gm)?.length ?? 0) < replies)
+      received += (await once(socket, 'data'))[0];
+    if (/^[45]/m.test(received)) throw new Error(`the server said ${received}`);
+  };
+  await exchange(undefined, 1);
+  await exchange('LHLO bench.test\r\n', 1);
+  return {
+    async send(payload) {
+      await exchange(`MAIL FROM:<load@bench.test>\r\nRCPT TO:<${recipient}>\r\nDATA\r\n`, 3);
+      await exchange(payload, 1);
+    },
+    quit: () => exchange('QUIT\r\n', 1).finally(() => socket.destroy()),
+  };
+}
+
+async function sendAll(port, payloads, { connections = 8, reconnects = false }) {
+  const queue = payloads.values();
+  const latencies = [];
+  const startedAt = performance.now();
+  const client = async (_, index) => {
+    let session;
+    for (const payload of queue) {
+      const sentAt = performance.now();
+      session ??= await openSession(port, `user${index}@bench.test`);
+      await session.send(payload);
+      latencies.push(performance.now() - sentAt);
+      if (reconnects) session = await session.quit();
+    }
+    await session?.quit();
+  };
+  await Promise.all(Array.from({ length: connections }, client));
+  return {
+    rate: (1000 * payloads.length) / (performance.now() - startedAt),
+    p99: latencies.sort((a, b) => a - b)[Math.floor(latencies.length * 0.99)],
+  };
+}
+
+const WARM_UP = 500;
+
+/** Messages a second and the 99th percentile in milliseconds, after a warm-up. */
+export async function measureIntake(port, payloads, manner = {}) {
+  await sendAll(port, payloads.slice(0, WARM_UP), manner);
+  return sendAll(port, payloads.slice(WARM_UP), manner);
+}

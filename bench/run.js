@@ -1,0 +1,31 @@
+// npm run bench -- [SCENARIO...] [--rounds N] [--rules DIR [--lists DIR]]
+// docs/performance.md describes the scenarios.
+import { parseArgs } from 'node:util';
+import { scenarios } from './scenarios.js';
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    rounds: { type: 'string', default: '3' },
+    rules: { type: 'string' },
+    lists: { type: 'string' },
+  },
+});
+const runnable = Object.keys(scenarios).filter((name) => name !== 'sublime' || values.rules);
+const unknown = positionals.find((name) => !runnable.includes(name));
+if (unknown) {
+  console.error(`"${unknown}" is not one of ${runnable.join(', ')}; sublime needs --rules`);
+  process.exit(2);
+}
+
+const median = (numbers) => numbers.sort((a, b) => a - b)[numbers.length >> 1];
+const shown = (number) => number.toLocaleString('en-US', { maximumSignificantDigits: 3 });
+
+for (const name of positionals.length > 0 ? positionals : runnable) {
+  const rounds = [];
+  while (rounds.length < Number(values.rounds)) rounds.push(await scenarios[name](values));
+  const figures = Object.keys(rounds[0]).map(
+    (figure) => `${figure} ${shown(median(rounds.map((round) => round[figure])))}`,
+  );
+  console.log(`${name.padEnd(15)}${figures.join(', ')}`);
+}

@@ -1,0 +1,117 @@
+/** Each scenario measures once, and gives its figures by name. */
+import { appendFileSync, rmSync, symlinkSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { loadCorpus, mboxEntry } from './corpus.js';
+import { hasDovecot, withDovecot } from './dovecot.js';
+import { measureIntake, onTheWire, openSession } from './load.js';
+import { drawRules } from './rules.js';
+import { withSite } from './site.js';
+
+const corpus = loadCorpus();
+const payloads = corpus.map(onTheWire);
+const [few, many] = [drawRules(corpus, 50), drawRules(corpus, 1000)];
+
+const intake = (rules, manner, config) => async () => {
+  const load = (port) => measureIntake(port, payloads, manner);
+  const ours = await withSite(rules.filters, config, (site) => site.serve(load));
+  const figures = { 'messages/s': ours.rate, 'p99 ms': ours.p99, 'resident MB': ours.megabytes };
+  if (!hasDovecot) return figures;
+  const theirs = await withDovecot(rules.sieve, load);
+  return { ...figures, 'Dovecot messages/s': theirs.rate, ratio: ours.rate / theirs.rate };
+};
+
+/** Writes the texts so many times over, each copy made distinct, and imports them. */
+async function importCopies(site, texts, copies) {
+  const path = site.path('archive.mbox');
+  for (let copy = 0; copy < copies; copy++) {
+    appendFileSync(
+      path,
+      texts.map((text, index) => mboxEntry(`X-Copy: ${copy}.${index}\n${text}`)).join(''),
+      'latin1',
+    );
+  }
+  const result = await site.run('import', path, '--json');
+  if (JSON.parse(site.output).imported !== texts.length * copies) throw new Error(site.output);
+  rmSync(path);
+  return result;
+}
+
+const batch = () =>
+  withSite(few.filters, {}, async (site) => {
+    const imported = await importCopies(site, corpus, 5);
+    const refiltered = await site.run('refilter', '--all');
+    const rate = ({ seconds }) => (5 * corpus.length) / seconds;
+    return { 'import messages/s': rate(imported), 'refilter messages/s': rate(refiltered) };
+  });
+
+const hugeMbox = () =>
+  withSite(few.filters, {}, async (site) => {
+    const corpusSize = corpus.reduce((sum, { length }) => sum + length, 0);
+    const { seconds, megabytes } = await importCopies(
+      site,
+      corpus,
+      Math.ceil(2 ** 30 / corpusSize),
+    );
+    return { seconds, 'resident MB': megabytes };
+  });
+
+const fullStore = async () => {
+  const filters = [...few.filters, { name: 'all', when: 'true', actions: [{ tag: 'all->mail' }] }];
+  const rateOf = async (site) => (await site.serve((port) => measureIntake(port, payloads))).rate;
+  return withSite(filters, {}, async (site) => {
+    await importCopies(site, corpus, 100);
+    const { seconds } = await site.run('message', 'list', '--tag', 'all');
+    const [empty, full] = [await withSite(filters, {}, rateOf), await rateOf(site)];
+    return {
+      'messages/s': full,
+      '% of an empty store': (100 * full) / empty,
+      'list --tag seconds': seconds,
+    };
+  });
+};
+
+const largeMessage = () =>
+  withSite(many.filters, {}, async (site) => {
+    const large = onTheWire(
+      `Subject: large\n\n${'A line of a long and rather dull report.\n'.repeat(1_000_000)}`,
+    );
+    const { slowest } = await site.serve(async (port) => {
+      const [heavy, light] = [
+        await openSession(port, 'a@bench.test'),
+        await openSession(port, 'b@bench.test'),
+      ];
+      let [isBusy, slowest] = [true, 0];
+      const sent = heavy.send(large).finally(() => (isBusy = false));
+      while (isBusy) {
+        const sentAt = performance.now();
+        await light.send(payloads[0]);
+        slowest = Math.max(slowest, performance.now() - sentAt);
+        await sleep(5);
+      }
+      await sent;
+      await Promise.all([heavy.quit(), light.quit()]);
+      return { slowest };
+    });
+    return { 'slowest small message ms': slowest };
+  });
+
+const sublime = ({ rules, lists }) =>
+  withSite([], { org_domains: ['bench.test'], lists: lists && resolve(lists) }, async (site) => {
+    symlinkSync(resolve(rules), site.path('filters/sublime'));
+    const { rate, readySeconds } = await site.serve((port) => measureIntake(port, payloads));
+    return { 'messages/s': rate, 'seconds until ready': readySeconds };
+  });
+
+export const scenarios = {
+  '50-rules': intake(few),
+  '1000-rules': intake(many),
+  'one-connection': intake(few, { connections: 1 }),
+  reconnect: intake(few, { reconnects: true }),
+  maildir: intake(few, {}, { deliver: { maildir: 'mail/{user}' } }),
+  batch,
+  'large-message': largeMessage,
+  'huge-mbox': hugeMbox,
+  'full-store': fullStore,
+  sublime,
+};
