@@ -16,18 +16,28 @@ const fileSchema = mapping({ filters: list }).nullable();
 
 const filterSchema = mapping({
   name: scalarText.refine((name) => !/[\x00-\x1f\x7f]/.test(name), 'must be one line of text'),
+  description: z.string().optional(),
   when: scalarText,
   dialect: z.enum(DIALECT_NAMES).default('manitou'),
   direction: z.enum(DIRECTIONS).default('in'),
   enabled: z.boolean().default(true),
   severity: z.enum(SEVERITIES).optional(),
-  description: z.string().optional(),
   labels: z.array(scalarText).default([]),
   actions: list,
   tests: list,
 });
 
+/** In the order in which they are written. */
+export const FILTER_KEYS = Object.keys(filterSchema.shape);
+
+/** It is in the directory while several files are being replaced, so that no mixture is valid. */
+export const UNFINISHED_EDIT = 'unfinished-edit.yaml';
+
 export function readFilterFormat(file: string, yaml: YamlSource): FileEntry[] {
+  if (file === UNFINISHED_EDIT) {
+    const message = 'an edit of several files is under way, or was cut short';
+    return [{ name: undefined, file, errors: [yaml.at([], { message })] }];
+  }
   const contents = validate(yaml, [], yaml.data, fileSchema);
   if (contents.errors) return [{ name: undefined, file, errors: contents.errors }];
   return (contents.value?.filters ?? []).map((written, index): FileEntry => {

@@ -13,7 +13,7 @@ export function decodeSource(path: string, bytes: Buffer): SourceText {
 }
 
 /** By its mark or, as YAML 1.2 section 5.2 allows, by the zeros around a first ASCII character. */
-function wideEncoding(bytes: Buffer): iconv.Encoding | undefined {
+export function wideEncoding(bytes: Buffer): iconv.Encoding | undefined {
   const opening = bytes.toString('hex', 0, 4);
   if (/^(fffe|..00)0000/.test(opening)) return 'utf-32le';
   if (/^0000(feff|00..)/.test(opening)) return 'utf-32be';

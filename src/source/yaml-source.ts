@@ -38,6 +38,12 @@ export class YamlSource {
     }
   }
 
+  /** A scalar as its writer sees it: `1.10` and `007` are not the numbers that YAML makes of them. */
+  spelling(path: KeyPath): string | undefined {
+    const node = this.#nodeAt(path);
+    return isScalar(node) ? node.source : undefined;
+  }
+
   /** Places a finding at a value, or at the nearest value around it that exists. */
   at(path: KeyPath, finding: Finding): Diagnostic {
     return this.#locate(spanOf(this.#nodeAt(path)), finding);

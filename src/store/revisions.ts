@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { FilterFile } from '../filters/filter-files.js';
 import type { Database } from './database.js';
+import { holdingEditLock } from './edit-lock.js';
 
 export interface Revision {
   readonly number: number;
@@ -47,6 +48,11 @@ export class Revisions {
       return Number(number);
     };
     return unchanged() ?? (await db.write(() => unchanged() ?? insert()));
+  }
+
+  /** Runs the work while no other process runs any. Mail is not held up. */
+  exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
+    return holdingEditLock(this.db.sqlite.name, work);
   }
 
   /** Newest first. */

@@ -1,42 +1,97 @@
 import type { Command } from 'commander';
 import { loadFilters } from '../../../daemon/load-filters.js';
-import { stateOf } from '../../../filters/filter-set.js';
+import { type FilterSet, stateOf } from '../../../filters/filter-set.js';
+import { diagnose } from '../../../filters/warnings.js';
 import { formatDiagnostic } from '../../../source/diagnostic.js';
 import { describe, jsonOption } from '../../command.js';
-import { counted } from '../../format.js';
+import { counted, formatCount } from '../../format.js';
 import { configOf } from '../../installation.js';
 import { print, printJson, warn } from '../../output.js';
+import { printTable } from '../../table.js';
+
+const MOST_REASONS = 5;
+
+function resultsOf(set: FilterSet) {
+  return [
+    ...set.unreadable.map(({ name = null, file, errors }) => ({
+      name,
+      file,
+      state: 'error',
+      isOurs: true,
+      diagnostics: errors,
+    })),
+    ...[...diagnose(set)].map(([filter, diagnostics]) => ({
+      name: filter.name,
+      file: filter.file,
+      state: stateOf(filter),
+      isOurs: filter.format === 'mailweir',
+      diagnostics,
+    })),
+  ].map((result) => ({
+    ...result,
+    reason: result.diagnostics.find(({ severity }) => severity === result.state)?.message ?? null,
+  }));
+}
+
+type Result = ReturnType<typeof resultsOf>[number];
+
+/** Of a thousand Sublime rules, only the errors are shown one by one unless `all` is set. */
+async function printReport(results: readonly Result[], all: boolean): Promise<void> {
+  for (const { diagnostics, isOurs } of results) {
+    const shown = diagnostics.filter(({ severity }) => all || isOurs || severity === 'error');
+    for (const diagnostic of shown) warn(formatDiagnostic(diagnostic));
+  }
+  const unavailable = results.filter(({ state }) => state === 'unavailable');
+  const passedOver = results.filter(
+    ({ isOurs, state, diagnostics }) =>
+      !all && !isOurs && state !== 'error' && diagnostics.length > 0,
+  );
+  await printReasons(passedOver.flatMap(({ reason }) => reason ?? []));
+
+  const found = results.flatMap(({ diagnostics }) => diagnostics);
+  const count = (severity: string) => found.filter((one) => one.severity === severity).length;
+  const totals = [
+    counted(results.filter(({ name }) => name !== null).length, 'filter'),
+    ...(unavailable.length > 0 ? [`${formatCount(unavailable.length)} unavailable`] : []),
+    counted(count('error'), 'error'),
+    ...(count('warning') > 0 ? [counted(count('warning'), 'warning')] : []),
+  ];
+  await print(`${totals.join(', ')}.`);
+  if (passedOver.length > 0) await print('Add --all for the details of each Sublime rule.');
+}
+
+async function printReasons(reasons: readonly string[]): Promise<void> {
+  if (reasons.length === 0) return;
+  const counts = new Map<string, number>();
+  for (const reason of reasons) counts.set(reason, (counts.get(reason) ?? 0) + 1);
+  const rows = [...counts].sort(([, a], [, b]) => b - a);
+  const others = rows.splice(MOST_REASONS).reduce((sum, [, count]) => sum + count, 0);
+  await printTable(
+    [
+      { heading: 'RULES', text: ([, count]) => formatCount(count), alignRight: true },
+      { heading: 'UNAVAILABLE BECAUSE', text: ([reason]) => reason, narrowest: 20 },
+    ],
+    others > 0 ? [...rows, ['of other reasons', others] as const] : rows,
+  );
+}
 
 export function define(command: Command): void {
-  describe(command, 'find errors in the filters', 'filter check')
+  describe(
+    command,
+    'find errors and likely mistakes in the filters',
+    'filter check',
+    'filter check --filters ./proposed',
+  )
     .option('--filters <dir>', 'in place of the configured directory')
+    .option('--all', 'show what is to be said of each Sublime rule too')
     .addOption(jsonOption())
-    .action(async ({ filters: directory, json }: { filters?: string; json?: boolean }) => {
-      const set = loadFilters(configOf(command), { directory });
-      const results = [
-        ...set.unreadable.map(({ name, file, errors }) => ({
-          name: name ?? null,
-          file,
-          state: 'error',
-          diagnostics: errors,
-        })),
-        ...set.filters.map((filter) => ({
-          name: filter.name,
-          file: filter.file,
-          state: stateOf(filter),
-          diagnostics: filter.diagnostics,
-        })),
-      ];
+    .action(async (flags: { filters?: string; all?: boolean; json?: boolean }) => {
+      const set = loadFilters(configOf(command), { directory: flags.filters });
+      const results = resultsOf(set);
       if (set.errors.length > 0) process.exitCode = 1;
-      for (const { diagnostics, ...result } of results) {
-        const reason =
-          diagnostics.find(({ severity }) => severity === result.state)?.message ?? null;
-        if (json) await printJson({ ...result, reason, diagnostics });
-        else for (const diagnostic of diagnostics) warn(formatDiagnostic(diagnostic));
+      if (!flags.json) return printReport(results, flags.all ?? false);
+      for (const { name, file, state, reason, diagnostics } of results) {
+        await printJson({ name, file, state, reason, diagnostics });
       }
-      if (!json)
-        await print(
-          `${counted(results.length, 'filter')}, ${counted(set.errors.length, 'error')}.`,
-        );
     });
 }

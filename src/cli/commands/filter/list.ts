@@ -1,35 +1,58 @@
 import type { Command } from 'commander';
 import { loadFilters } from '../../../daemon/load-filters.js';
-import { assertValid, stateOf } from '../../../filters/filter-set.js';
+import { assertValid } from '../../../filters/filter-set.js';
 import { describe, jsonOption } from '../../command.js';
+import { type FilterSummary, standingOf, summarize } from '../../editing/filter-summary.js';
+import { counted, formatCount, timeFormatter } from '../../format.js';
 import { configOf, withStore } from '../../installation.js';
-import { printJson } from '../../output.js';
-import { printTable } from '../../table.js';
+import { print, printJson, type Style, terminalWidth } from '../../output.js';
+import { type Column, printTable } from '../../table.js';
+
+const STYLES = new Map<string, Style>([
+  ['error', 'red'],
+  ['unavailable', 'yellow'],
+  ['off', 'dim'],
+]);
+/** The narrowest terminal with room for the expressions. */
+const WIDE = 110;
+
+function columnsFor(timezone: string | undefined): Column<FilterSummary>[] {
+  const formatTime = timeFormatter(timezone);
+  const columns: Column<FilterSummary>[] = [
+    { heading: 'NAME', text: ({ name }) => name, narrowest: 20 },
+    { heading: 'STATE', text: standingOf, style: (row) => STYLES.get(standingOf(row)) },
+    { heading: 'HITS', text: ({ hits }) => formatCount(hits), alignRight: true },
+    { heading: 'LAST HIT', text: ({ last_hit_at: at }) => (at ? formatTime(Date.parse(at)) : '') },
+    {
+      heading: 'FAILURES',
+      text: ({ failures }) => formatCount(failures),
+      style: ({ failures }) => (failures > 0 ? 'red' : undefined),
+      alignRight: true,
+    },
+    { heading: 'FILE', text: ({ file }) => file, narrowest: 12 },
+    { heading: 'WHEN', text: ({ when }) => when.replace(/\s+/g, ' '), narrowest: 20 },
+  ];
+  return terminalWidth() < WIDE ? columns.slice(0, -1) : columns;
+}
 
 export function define(command: Command): void {
   describe(command, 'list the filters in the order that they run', 'filter list')
+    .option('--all', 'with the Sublime rules that are unavailable')
     .addOption(jsonOption())
-    .action(async ({ json }: { json?: boolean }) => {
+    .action(async ({ all, json }: { all?: boolean; json?: boolean }) => {
       const config = configOf(command);
       const statistics = await withStore(config, (store) => store.statistics.filters());
-      const rows = assertValid(loadFilters(config)).filters.map((filter) => ({
-        name: filter.name,
-        file: filter.file,
-        enabled: filter.enabled,
-        state: stateOf(filter),
-        when: filter.when.value,
-        hits: statistics.get(filter.name)?.hits ?? 0,
-      }));
+      const set = loadFilters(config);
+      const rows = set.filters.map((filter) => summarize(filter, statistics));
       if (json) for (const row of rows) await printJson(row);
       else {
-        await printTable(
-          [
-            { heading: 'NAME', text: (row) => row.name, narrowest: 20 },
-            { heading: 'HITS', text: (row) => row.hits, alignRight: true },
-            { heading: 'WHEN', text: (row) => row.when, narrowest: 20 },
-          ],
-          rows,
+        const shown = rows.filter(
+          (row) => all || row.format === 'mailweir' || row.state !== 'unavailable',
         );
+        await printTable(columnsFor(config.timezone), shown);
+        const hidden = counted(rows.length - shown.length, 'unavailable Sublime rule');
+        if (shown.length < rows.length) await print(`Add --all for ${hidden}.`);
       }
+      assertValid(set);
     });
 }

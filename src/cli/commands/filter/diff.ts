@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { presentFiles } from '../../../daemon/revise.js';
+import { changesBetween } from '../../../filters/editing/changes.js';
+import type { FilterFile } from '../../../filters/filter-files.js';
+import type { Store } from '../../../store/store.js';
+import { describe, jsonOption, parseCount } from '../../command.js';
+import { printChanges } from '../../editing/patch.js';
+import { filesOfRevision } from '../../editing/revisions.js';
+import { configOf, withStore } from '../../installation.js';
+import { warn } from '../../output.js';
+
+/** A running daemon saves each change at once, so the latest revision is mostly the files. */
+async function lastToDiffer(store: Store, files: readonly FilterFile[]): Promise<number> {
+  const [latest, previous = latest] = await store.revisions.list();
+  if (!latest || !previous) throw new Error('there is no revision yet to compare the files with');
+  const isSaved = changesBetween(await filesOfRevision(store, latest.number), files).length === 0;
+  return (isSaved ? previous : latest).number;
+}
+
+export function define(command: Command): void {
+  describe(command, 'show what changed in the filter files', 'filter diff', 'filter diff 11 12')
+    .argument('[from]', 'a revision (default: the one before the last change)', parseCount)
+    .argument('[to]', 'a revision (default: the files as they are now)', parseCount)
+    .addOption(jsonOption())
+    .action((from: number | undefined, to: number | undefined, { json }: { json?: boolean }) => {
+      const config = configOf(command);
+      return withStore(config, async (store) => {
+        const later = to === undefined ? presentFiles(config) : await filesOfRevision(store, to);
+        const start = from ?? (await lastToDiffer(store, later));
+        const changes = changesBetween(await filesOfRevision(store, start), later);
+        const labels = [`revision ${start}`, to === undefined ? 'now' : `revision ${to}`] as const;
+        await printChanges(changes, labels, json);
+        if (changes.length === 0 && !json) warn(`No difference between ${labels.join(' and ')}.`);
+      });
+    });
+}

@@ -1,0 +1,78 @@
+import type { Command } from 'commander';
+import { loadFilters } from '../../../daemon/load-filters.js';
+import { draftOf, type Scope, scopeOf } from '../../../filters/editing/draft.js';
+import { actionsOf, assertNameIsFree, setKeys } from '../../../filters/editing/edits.js';
+import type { FilterSet } from '../../../filters/filter-set.js';
+import { describe } from '../../command.js';
+import { submitFile, submitFromEditor, submitOrKeep } from '../../editing/drafts.js';
+import {
+  addFilterFlags,
+  collectAction,
+  type FilterFlags,
+  filterFilePath,
+  keysOf,
+} from '../../editing/flags.js';
+import { addEditFlags, type EditFlags } from '../../editing/submit.js';
+import { UsageError } from '../../failure.js';
+import { configOf } from '../../installation.js';
+
+interface Flags extends FilterFlags, EditFlags {
+  readonly name?: string;
+  readonly addAction?: unknown[];
+  readonly file?: string;
+  readonly from?: string;
+}
+
+function applyFlags(set: FilterSet, name: string, flags: Flags) {
+  if (flags.name !== undefined && flags.name !== name) assertNameIsFree(set, flags.name);
+  const action = flags.addAction && [...(flags.action ?? actionsOf(set, name)), ...flags.addAction];
+  const keys = keysOf({ ...flags, action: action ?? flags.action });
+  return setKeys(
+    set,
+    name,
+    keys.map(([key, value]) => ({ key, value })),
+  );
+}
+
+export function define(command: Command): void {
+  describe(
+    command,
+    'change a filter, by flags or in $EDITOR',
+    'filter edit invoices',
+    `filter edit invoices --when 'subject contains "receipt"'`,
+    'filter edit --file 20-sorting.yaml',
+  ).argument('[name]');
+  addFilterFlags(command)
+    .option('--add-action <action>', 'add to the actions; --action replaces them', collectAction)
+    .option('--name <name>', 'rename it')
+    .option('--file <path>', 'edit a whole file of the filter directory')
+    .option('--from <file>', 'take the new text from a file, not from $EDITOR');
+  addEditFlags(command).action(async (name: string | undefined, flags: Flags) => {
+    const hasKeys = keysOf(flags).length > 0 || flags.addAction !== undefined;
+    if ((name === undefined) === (flags.file === undefined)) {
+      throw new UsageError('name either a filter or a --file');
+    }
+    if (hasKeys && (flags.file ?? flags.from) !== undefined) {
+      throw new UsageError('--file and --from do not go with --when and its kin');
+    }
+    const config = configOf(command);
+    const set = loadFilters(config);
+    const scope: Scope =
+      name === undefined
+        ? { kind: 'file', path: filterFilePath(config, flags.file ?? '') }
+        : scopeOf(set, name);
+    const subject = name === undefined ? flags.file : `"${name}"`;
+    const cause = `filter edit ${name ?? flags.file ?? ''}`;
+    const edit = { config, scope, flags, cause, summary: () => `Changed ${subject ?? ''}` };
+    if (flags.from !== undefined) return submitFile(edit, flags.from);
+    if (name === undefined || !hasKeys) {
+      return submitFromEditor(edit, draftOf(set, scope) ?? Buffer.alloc(0));
+    }
+    const renamed = scope.kind === 'filter' ? { ...scope, name: flags.name ?? name } : scope;
+    return submitOrKeep(
+      edit,
+      (present) => applyFlags(present, name, flags),
+      (rejected) => draftOf(rejected, renamed),
+    );
+  });
+}

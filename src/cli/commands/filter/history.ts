@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import { presentFiles } from '../../../daemon/revise.js';
+import { changesBetween } from '../../../filters/editing/changes.js';
+import { describe, jsonOption, parseCount } from '../../command.js';
+import { filesOfRevision } from '../../editing/revisions.js';
+import { timeFormatter } from '../../format.js';
+import { configOf, withStore } from '../../installation.js';
+import { printJson, warn } from '../../output.js';
+import { printTable } from '../../table.js';
+
+export function define(command: Command): void {
+  describe(command, 'list the revisions of the filters, newest first', 'filter history --limit 10')
+    .option('--limit <n>', 'only the newest', parseCount)
+    .addOption(jsonOption())
+    .action(({ limit, json }: { limit?: number; json?: boolean }) => {
+      const config = configOf(command);
+      return withStore(config, async (store) => {
+        const all = await store.revisions.list();
+        const revisions = all.slice(0, limit);
+        if (json) {
+          for (const { number, createdAt, author, cause, isValid } of revisions) {
+            const created_at = new Date(createdAt).toISOString();
+            await printJson({ revision: number, created_at, author, cause, valid: isValid });
+          }
+          return;
+        }
+        if (!all[0])
+          return warn('No revisions yet. Running or editing the filters saves the first.');
+        const formatTime = timeFormatter(config.timezone);
+        await printTable(
+          [
+            { heading: 'REV', text: ({ number }) => number, alignRight: true },
+            { heading: 'TIME', text: ({ createdAt }) => formatTime(createdAt) },
+            { heading: 'AUTHOR', text: ({ author }) => author, narrowest: 12 },
+            {
+              heading: 'CAUSE',
+              text: ({ cause, isValid }) => (isValid ? cause : `(has errors) ${cause}`),
+              style: ({ isValid }) => (isValid ? undefined : 'red'),
+              narrowest: 20,
+            },
+          ],
+          revisions,
+        );
+        const latest = await filesOfRevision(store, all[0].number);
+        if (changesBetween(latest, presentFiles(config)).length > 0) {
+          warn(
+            `The files differ from revision ${all[0].number}; "mailweir filter diff" shows how.`,
+          );
+        }
+      });
+    });
+}

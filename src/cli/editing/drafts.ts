@@ -1,0 +1,150 @@
+/** Edits that pass through a file: one in the user's editor, or one that was rejected and is kept. */
+import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { createInterface } from 'node:readline/promises';
+import type { Config } from '../../config/schema.js';
+import { RejectedEdit } from '../../daemon/revise.js';
+import { applyDraft, isStale, placeInDraft, type Scope } from '../../filters/editing/draft.js';
+import type { FilterFile } from '../../filters/filter-files.js';
+import type { FilterSet } from '../../filters/filter-set.js';
+import { SourceError } from '../../source/diagnostic.js';
+import { describeFailure, UsageError } from '../failure.js';
+import { print, warn } from '../output.js';
+import { attempt, type EditFlags, explainRejection, type Submission } from './submit.js';
+
+export interface DraftEdit extends Pick<Submission, 'cause' | 'summary'> {
+  readonly config: Config;
+  readonly scope: Scope;
+  readonly flags: EditFlags;
+}
+
+const forShell = (word: string) =>
+  /^[\w./@:-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+
+/** The command that tries a draft again. */
+function retryCommand({ scope }: DraftEdit, path: string): string {
+  let words: string[];
+  if (scope.kind === 'file') words = ['edit', '--file', scope.path];
+  else if (scope.kind === 'filter') words = ['edit', scope.name];
+  else {
+    const flags = Object.entries<string | boolean | undefined>({ ...scope.position }).flatMap(
+      ([flag, value]) => (value ? [`--${flag}`, ...(value === true ? [] : [value])] : []),
+    );
+    words = ['add', scope.name, ...flags];
+  }
+  return ['mailweir', 'filter', ...words, '--from', path].map(forShell).join(' ');
+}
+
+/** In a directory that only the user can enter. */
+function writeDraft(scope: Scope, bytes: Buffer): FilterFile {
+  const name = scope.kind === 'file' ? basename(scope.path) : 'filter.yaml';
+  const path = join(mkdtempSync(join(tmpdir(), 'mailweir-')), name);
+  writeFileSync(path, bytes);
+  return { path, bytes };
+}
+
+function explain(error: unknown, draft: FilterFile): void {
+  if (error instanceof RejectedEdit) explainRejection(error, placeInDraft(error.set, draft));
+  else warn(describeFailure(error));
+}
+
+function failAndKeep(edit: DraftEdit, { path }: FilterFile): void {
+  warn(`Nothing was changed. Your edit is kept in ${path}`);
+  warn(`To try it again:\n  ${retryCommand(edit, path)}`);
+  process.exitCode = 1;
+}
+
+/** `keep` gives the draft of what the flags asked for, from the set that was rejected. */
+export async function submitOrKeep(
+  edit: DraftEdit,
+  apply: Submission['apply'],
+  keep: (rejected: FilterSet) => Buffer | undefined,
+): Promise<void> {
+  try {
+    await attempt(edit.config, { ...edit, apply }, edit.flags);
+  } catch (error) {
+    const bytes = error instanceof RejectedEdit ? keep(error.set) : undefined;
+    if (!bytes) throw error;
+    const draft = writeDraft(edit.scope, bytes);
+    explain(error, draft);
+    failAndKeep(edit, draft);
+  }
+}
+
+export async function submitFile(edit: DraftEdit, path: string): Promise<void> {
+  const draft = { path, bytes: readFileSync(path === '-' ? 0 : path) };
+  try {
+    const apply = (set: FilterSet) => applyDraft(set, edit.scope, draft);
+    await attempt(edit.config, { ...edit, apply }, edit.flags);
+  } catch (error) {
+    if (!(error instanceof SourceError)) throw error;
+    explain(error, draft);
+    throw new Error('nothing was changed', { cause: error });
+  }
+}
+
+/** No lock is held while the editor is open; what changed meanwhile is looked at afterwards. */
+export async function submitFromEditor(edit: DraftEdit, original: Buffer): Promise<void> {
+  const { config, scope, flags } = edit;
+  const editor = chooseEditor();
+  const { path } = writeDraft(scope, original);
+  for (;;) {
+    const succeeded = runEditor(editor, path);
+    const draft = { path, bytes: readFileSync(path) };
+    const isUntouched = draft.bytes.equals(original) || draft.bytes.toString().trim() === '';
+    try {
+      if (!succeeded) throw new Error(`the editor (${editor}) failed`);
+      const apply = (set: FilterSet) => {
+        if (!isStale(set, scope, original)) return applyDraft(set, scope, draft);
+        throw new Error(
+          `the ${scope.kind} was changed while your editor was open; ` +
+            'bring into your edit what "mailweir filter diff" shows',
+        );
+      };
+      if (isUntouched && !flags.json) await print('Nothing to change.');
+      else
+        await attempt(
+          config,
+          { ...edit, apply: isUntouched ? ({ files }) => files : apply },
+          flags,
+        );
+      if (flags.dryRun && !isUntouched) warn(`To make this edit:\n  ${retryCommand(edit, path)}`);
+      else rmSync(dirname(path), { recursive: true });
+      return;
+    } catch (error) {
+      if (isUntouched) {
+        rmSync(dirname(path), { recursive: true });
+        throw error;
+      }
+      explain(error, draft);
+      if (!(error instanceof SourceError && (await wantsAnotherGo())))
+        return failAndKeep(edit, draft);
+    }
+  }
+}
+
+function chooseEditor(): string {
+  const editor = process.env.VISUAL || process.env.EDITOR || (process.stdin.isTTY && 'vi');
+  if (editor) return editor;
+  throw new UsageError('there is no terminal and no $EDITOR; use flags, such as --when, or --from');
+}
+
+/** Through the shell, as other programs run it, so that it may have arguments. */
+function runEditor(editor: string, path: string): boolean {
+  return (
+    spawnSync('/bin/sh', ['-c', `${editor} "$1"`, 'sh', path], { stdio: 'inherit' }).status === 0
+  );
+}
+
+async function wantsAnotherGo(): Promise<boolean> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) return false;
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const closed = once(terminal, 'close').then(() => 'no');
+  const answered = terminal.question('Edit it again? [Y/n] ').catch(() => 'no');
+  const answer = await Promise.race([answered, closed]);
+  terminal.close();
+  return !/^\s*n/i.test(answer);
+}
