@@ -1,6 +1,6 @@
-/** Address lists (RFC 5322 section 3.4). Names are decoded after the list is split. */
-import addressparser from 'nodemailer/lib/addressparser';
-import { decodeWords } from './encoded-words.js';
+/** Address lists (RFC 5322 sections 3.4 and 4.4). Names are decoded after the list is split. */
+import { decodeWords, ENCODED_WORD } from './encoded-words.js';
+import { readEnclosed } from './structured.js';
 
 export interface Mailbox {
   /** Empty if there is none. */
@@ -8,9 +8,145 @@ export interface Mailbox {
   readonly address: string;
 }
 
+interface Token {
+  readonly kind: 'atom' | 'quoted' | 'comment' | 'angle' | 'separator';
+  readonly text: string;
+  readonly followsBlank: boolean;
+}
+
+const ATOM = new RegExp(String.raw`${ENCODED_WORD.source}|@\[[^\s[\]]*\]|[^\s"(<,;:=@]+|[^]`, 'iy');
+const ANGLE = /<(?:"[^"<]*"|[^"<>])*>|<[^<>,]*>?/y;
+
 /** The members of a group stand in its place. */
-export function parseAddresses(raw: string): Mailbox[] {
-  return addressparser(raw, { flatten: true })
-    .filter(({ address }) => address)
-    .map(({ name, address }) => ({ name: decodeWords(name), address }));
+export const parseAddresses = (raw: string): Mailbox[] =>
+  parseMailboxes(raw).filter(({ address }) => address !== '');
+
+/** As `parseAddresses`, but a name that comes without an address is kept. */
+export function parseMailboxes(raw: string): Mailbox[] {
+  return splitList(raw).flatMap((mailbox) => {
+    // Some scripts encode the address along with the name.
+    const isWhollyEncoded = mailbox.address === '' && raw.endsWith('?=');
+    return isWhollyEncoded && mailbox.name.includes('@') ? splitList(mailbox.name) : mailbox;
+  });
+}
+
+function splitList(raw: string): Mailbox[] {
+  const mailboxes: Mailbox[] = [];
+  /** Words without an address, which may yet prove to be the "Doe" of `Doe, Jo <jo@x>`. */
+  let stray: Token[] = [];
+  let entry: Token[] = [];
+  const finish = (separator: string) => {
+    const hasAngle = entry.some(({ kind }) => kind === 'angle');
+    const isStray = !hasAngle && !entry.some(isAddressSign);
+    const joinsStray = hasAngle && entry[0]?.kind !== 'angle' && stray.length > 0;
+    if (!joinsStray) mailboxes.push(...mailboxesOf(stray));
+    const tokens = joinsStray ? [...stray, COMMA, ...entry] : entry;
+    stray = isStray && separator === ',' ? entry : [];
+    if (stray !== entry) for (const mailbox of mailboxesOf(tokens)) mailboxes.push(mailbox);
+    entry = [];
+  };
+  const tokens = tokenize(raw);
+  const lastGroupEnd = tokens.findLastIndex(
+    ({ kind, text }) => kind === 'separator' && text === ';',
+  );
+  for (const [index, token] of tokens.entries()) {
+    if (token.kind !== 'separator') entry.push(token);
+    else if (token.text !== ':') finish(token.text);
+    // With no semicolon to close a group, a colon belongs to a name, as in `Re: help <a@x>`.
+    else if (index > lastGroupEnd && tokens.at(-1)?.kind === 'angle') entry.push(token);
+    else entry = [];
+  }
+  finish(';');
+  return mailboxes;
+}
+
+const COMMA: Token = { kind: 'separator', text: ',', followsBlank: false };
+
+const isAddressSign = ({ kind, text }: Token) => kind === 'atom' && text.startsWith('@');
+
+function tokenize(raw: string): Token[] {
+  const tokens: Token[] = [];
+  /** An opener that nothing closes is an ordinary character, or it would swallow the address. */
+  let openers = '"(';
+  let followsBlank = false;
+  for (let position = 0; position < raw.length;) {
+    const character = raw.charAt(position);
+    let kind: Token['kind'] = ',;:'.includes(character) ? 'separator' : 'atom';
+    let text: string;
+    if (openers.includes(character)) {
+      const enclosed = readEnclosed(raw, position);
+      if (!enclosed.isClosed) {
+        openers = openers.replace(character, '');
+        continue;
+      }
+      kind = character === '"' ? 'quoted' : 'comment';
+      ({ text, end: position } = enclosed);
+    } else {
+      if (character === '<') kind = 'angle';
+      const pattern = kind === 'angle' ? ANGLE : ATOM;
+      pattern.lastIndex = position;
+      text = pattern.exec(raw)?.[0] ?? character;
+      position += text.length;
+    }
+    const isBlank: boolean = kind === 'atom' && text.trim() === '';
+    if (!isBlank) tokens.push({ kind, text, followsBlank });
+    followsBlank = isBlank;
+  }
+  return tokens;
+}
+
+/** One mailbox, or several if the commas between bare addresses were left out. */
+function mailboxesOf(tokens: readonly Token[]): Mailbox[] {
+  const words = tokens.filter(({ kind }) => kind !== 'comment');
+  const comment = () => phraseOf(tokens.filter(({ kind }) => kind === 'comment'));
+  // Of several, the last is the one that mail programs reply to.
+  const angle = words.findLast(({ kind }) => kind === 'angle');
+  if (angle) {
+    const name = phraseOf(words.filter((word) => word !== angle)) || comment();
+    const address = insideAngles(angle.text);
+    return name === '' && address === '' ? [] : [{ name, address }];
+  }
+  const runs = unbrokenRuns(words);
+  const addresses = runs.filter((run) => run.some(isAddressSign));
+  const others = runs.filter((run) => !run.some(isAddressSign)).flat();
+  if (addresses.length > 0) {
+    const name = phraseOf(others) || comment();
+    return addresses.map((run) => ({ name, address: addressOf(run) }));
+  }
+  // A local user, such as root.
+  const isUser = runs.length === 1 && others.every(({ kind }) => kind === 'atom');
+  if (isUser && !addressOf(others).includes('=?')) {
+    return [{ name: comment(), address: addressOf(others) }];
+  }
+  return others.length === 0 ? [] : [{ name: phraseOf(others), address: '' }];
+}
+
+/** Blanks part words, except around the "@" of an address. */
+function unbrokenRuns(words: readonly Token[]): Token[][] {
+  const runs: Token[][] = [];
+  for (const word of words) {
+    const run = runs.at(-1);
+    if (run && (!word.followsBlank || isAddressSign(word) || run.at(-1)?.text === '@')) {
+      run.push(word);
+    } else runs.push([word]);
+  }
+  return runs;
+}
+
+/** Without comments, and without a source route. */
+function insideAngles(angle: string): string {
+  const address = angle.replace(/^<\s*(@[^:]*:|mailto:)?|>$/gi, '');
+  if (!/[\s("]/.test(address)) return address;
+  return addressOf(tokenize(address).filter(({ kind }) => kind !== 'comment'));
+}
+
+function addressOf(tokens: readonly Token[]): string {
+  const spell = ({ kind, text }: Token) =>
+    kind === 'quoted' && !/^[\w.+-]+$/.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
+  return tokens.map(spell).join('');
+}
+
+function phraseOf(tokens: readonly Token[]): string {
+  const phrase = tokens.map(({ text, followsBlank }) => (followsBlank ? ` ${text}` : text));
+  return decodeWords(phrase.join('').trim());
 }

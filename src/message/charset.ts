@@ -1,24 +1,81 @@
 /** Bytes to text, for mail whose labels are aliased, wrong or missing. */
 import { isAscii, isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
+import { iconv } from './libraries.js';
 
-/** Senders who name the first mean the second, which extends it. */
-const SUPERSETS = new Map([
-  ['iso-8859-1', 'windows-1252'],
-  ['latin1', 'windows-1252'],
-  ['gb2312', 'gb18030'],
-  ['gbk', 'gb18030'],
+/** What 8-bit text with no usable label most often is. */
+export const WESTERN = 'windows-1252';
+
+const BYTE_ORDER_MARKS = new Map([
+  ['efbbbf', 'utf-8'],
+  ['fffe', 'utf-16le'],
+  ['feff', 'utf-16be'],
 ]);
 
-const SEVEN_BIT = /^(iso-?2022|.*utf-?7|utf-?16|utf-?32)/;
+/** Charsets in which bytes below 128 need not mean ASCII. */
+const NOT_ASCII = /utf-?(7|16|32)|ucs-?[24]|^unicode$/;
+/** Text that is valid UTF-8 is all but never meant as one of these. */
+const SINGLE_BYTE = /^(iso-8859|windows-125|koi8)/;
+/** Labels that say nothing of 8-bit text, or that iconv-lite knows but are no charset. */
+const UNHELPFUL = /^((us-?)?ascii|ansi_x3.*|utf-?8|base64|hex|binary|)$/;
 
+const ESCAPE = 0x1b;
+
+/** A byte order mark outranks the label. `fallback` is for bytes that nothing else explains. */
 export function decodeText(bytes: Buffer, label: string | undefined, fallback: string): string {
   const declared = label?.trim().toLowerCase() ?? '';
-  if (isAscii(bytes) && !SEVEN_BIT.test(declared)) return bytes.toString('latin1');
-  if (declared.startsWith('iso-2022-jp')) return new TextDecoder('iso-2022-jp').decode(bytes);
-  const charset = SUPERSETS.get(declared) ?? declared;
-  if (!/^(us-)?ascii$|^utf-?8$/.test(charset) && iconv.encodingExists(charset)) {
-    return iconv.decode(bytes, charset);
+  if (isAscii(bytes)) {
+    if (isJis(bytes, declared)) return decodeJis(bytes);
+    if (!NOT_ASCII.test(declared)) return bytes.toString('latin1');
   }
-  return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, fallback);
+  const marked = markedCharset(bytes);
+  const charset = marked ?? knownCharset(declared);
+  const mayBeUtf8 = charset === undefined || charset === 'utf-8' || SINGLE_BYTE.test(charset);
+  if (mayBeUtf8 && isUtf8(bytes)) return bytes.toString('utf8', marked ? 3 : 0);
+  return iconv().decode(bytes, charset ?? (isDamagedUtf8(bytes) ? 'utf-8' : fallback));
+}
+
+/** Whether text in this charset could stand in a header, among ASCII. */
+export const extendsAscii = (label: string): boolean => !NOT_ASCII.test(label.toLowerCase());
+
+function markedCharset(bytes: Buffer): string | undefined {
+  const opening = (length: number) => BYTE_ORDER_MARKS.get(bytes.toString('hex', 0, length));
+  return opening(3) ?? opening(2);
+}
+
+/**
+ * Labels mean what they do in a browser, which takes each for the superset that senders really use.
+ * The decoding is left to iconv-lite, since Node 20 reads windows-1252 as Latin-1.
+ */
+function knownCharset(label: string): string | undefined {
+  if (UNHELPFUL.test(label)) return undefined;
+  const name = NOT_ASCII.test(label) ? label : browserName(label);
+  // Eight-bit text under a JIS label comes from Windows.
+  if (name === 'iso-2022-jp') return 'shift_jis';
+  if (name === 'gbk') return 'gb18030';
+  return [name, label.replace(/^x-|-i$/g, '')].find((known) => iconv().encodingExists(known));
+}
+
+function browserName(label: string): string {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    return label;
+  }
+}
+
+/** UTF-8 with a character cut short, or with a footer in another charset. */
+function isDamagedUtf8(bytes: Buffer): boolean {
+  const wide = bytes.toString('utf8', 0, 65_536).replace(/[\x00-\x7f]+/g, '');
+  return wide.replaceAll('\ufffd', '').length * 2 >= Math.max(1, wide.length);
+}
+
+function isJis(bytes: Buffer, label: string): boolean {
+  if (!bytes.includes(ESCAPE)) return false;
+  return /2022-?jp|cp5022/.test(label) || bytes.includes('\x1b$B');
+}
+
+function decodeJis(bytes: Buffer): string {
+  // Where encoded words were joined one escape follows another, which decoders take for an error.
+  const joined = bytes.toString('latin1').replace(/\x1b\([BJ](?=\x1b)/g, '');
+  return new TextDecoder('iso-2022-jp').decode(Buffer.from(joined, 'latin1'));
 }

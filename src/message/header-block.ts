@@ -1,13 +1,14 @@
 /** Indexes the header fields in a message's bytes. Nothing is decoded until it is asked for. */
-import { decodeText } from './charset.js';
-import { decodeWords } from './encoded-words.js';
-
-/** Fields past this many bytes are left in the body, unread. */
-export const LARGEST_HEADER = 1024 * 1024;
+import { isUtf8 } from 'node:buffer';
+import { decodeText, extendsAscii } from './charset.js';
+import { decodeWords, HEADER_FALLBACK } from './encoded-words.js';
+import { LARGEST_HEADER } from './limits.js';
 
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 // RFC 5322 section 4.5 allows blanks before the colon.
 const FIELD_NAME = /([!-9;-~]+)[ \t]*:/y;
+/** Far enough into the body to reach the header of its first part. */
+const CHARSET_REACH = 4096;
 const [TAB, LF, CR, SPACE] = [0x09, 0x0a, 0x0d, 0x20];
 
 export class HeaderField {
@@ -19,10 +20,12 @@ export class HeaderField {
   /**
    * @param name As written; empty for a line that is no field.
    * @param wire The field's bytes with its line ends, a character for each byte.
+   * @param bodyCharset The best guess at what 8-bit text that is not UTF-8 is in.
    */
   constructor(
     readonly name: string,
     readonly wire: string,
+    private readonly bodyCharset?: () => string | undefined,
   ) {
     this.key = name.toLowerCase();
   }
@@ -31,9 +34,7 @@ export class HeaderField {
   get raw(): string {
     if (this.#raw === undefined) {
       const unfolded = this.wire.slice(this.wire.indexOf(':') + 1).replace(/\r?\n[ \t]/g, ' ');
-      const text = /[\x80-\xff]/.test(unfolded)
-        ? decodeText(Buffer.from(unfolded, 'latin1'), undefined, 'iso-8859-15')
-        : unfolded;
+      const text = /[\x1b\x80-\xff]/.test(unfolded) ? this.#decodeBytes(unfolded) : unfolded;
       this.#raw = text.trim();
     }
     return this.#raw;
@@ -41,6 +42,11 @@ export class HeaderField {
 
   get value(): string {
     return (this.#value ??= decodeWords(this.raw));
+  }
+
+  #decodeBytes(unfolded: string): string {
+    const bytes = Buffer.from(unfolded, 'latin1');
+    return decodeText(bytes, isUtf8(bytes) ? undefined : this.bodyCharset?.(), HEADER_FALLBACK);
   }
 }
 
@@ -81,17 +87,32 @@ export function indexHeader(bytes: Buffer): IndexedHeader {
   let start = text.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
   if (text.startsWith('From ', start) && nameAt(text, start) === '') start = lineEnd(text, start);
 
+  let declared: { charset: string | undefined } | undefined;
+  const bodyCharset = () => (declared ??= { charset: firstCharset(bytes, readable) }).charset;
   const fields: HeaderField[] = [];
+  let lastFieldEnd = start;
   for (let position = start; position < text.length;) {
     let next = lineEnd(text, position);
     while (isBlank(text.charCodeAt(next))) next = lineEnd(text, next);
-    fields.push(new HeaderField(nameAt(text, position), text.slice(position, next)));
+    const name = nameAt(text, position);
+    fields.push(new HeaderField(name, text.slice(position, next), bodyCharset));
+    if (name !== '') lastFieldEnd = next;
     position = next;
   }
-  if (fields.every((field) => field.name === '')) fields.length = 0;
+  if (lastFieldEnd === start) fields.length = 0;
   const end = fields.length > 0 ? text.length : start;
-  const bodyStart = end + (blankLineAt(bytes, end) ?? 0);
-  return { block: new HeaderBlock(fields), start, end, bodyStart, isTruncated };
+  const block = new HeaderBlock(fields);
+  // Text straight after the last field is a body whose blank line was left out.
+  const lacksBlankLine =
+    lastFieldEnd < end && !/base64/i.test(block.first('content-transfer-encoding')?.raw ?? '');
+  const bodyStart = lacksBlankLine ? lastFieldEnd : end + (blankLineAt(bytes, end) ?? 0);
+  return { block, start, end, bodyStart, isTruncated };
+}
+
+function firstCharset(bytes: Buffer, headerEnd: number): string | undefined {
+  const opening = bytes.toString('latin1', 0, headerEnd + CHARSET_REACH);
+  const label = /[;\s]charset ?= ?["']?([\w.:-]+)/i.exec(opening)?.[1];
+  return label !== undefined && extendsAscii(label) ? label : undefined;
 }
 
 function headerLength(bytes: Buffer): number {

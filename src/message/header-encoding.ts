@@ -1,6 +1,6 @@
 /** Writes a header field that any reader decodes to the text it was given. */
-import libmime from 'libmime';
 import { parseAddresses } from './addresses.js';
+import { libmime } from './libraries.js';
 
 const FOLD_AT = 76;
 /** RFC 5322 section 2.1.1 allows 998; the rest is room for the field's name. */
@@ -37,7 +37,7 @@ function encodeText(text: string): string {
   return [...words.slice(0, first), encoded, ...words.slice(last + 1)].join(' ');
 }
 
-const encodeWord = (text: string) => libmime.encodeWord(text, 'B', ENCODED_WORD_LENGTH);
+const encodeWord = (text: string) => libmime().encodeWord(text, 'B', ENCODED_WORD_LENGTH);
 
 /** Only names may be encoded (RFC 2047 section 5); an address stays as it is (RFC 6532). */
 function encodeAddresses(text: string): string {

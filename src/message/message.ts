@@ -6,6 +6,7 @@ import { type Mailbox, parseAddresses } from './addresses.js';
 import { Body } from './body.js';
 import { type HeaderBlock, type IndexedHeader, indexHeader } from './header-block.js';
 import { applyEdit, type HeaderEdit } from './header-edit.js';
+import type { Problems } from './limits.js';
 
 export class Message {
   readonly #addresses = new Map<string, readonly Mailbox[]>();
@@ -19,10 +20,10 @@ export class Message {
     readonly edits: readonly HeaderEdit[],
   ) {}
 
-  /** Takes any bytes at all. */
-  static parse(bytes: Buffer): Message {
+  /** Takes any bytes at all. An attached message adds to the `problems` of the one around it. */
+  static parse(bytes: Buffer, problems: Problems = new Set()): Message {
     const layout = indexHeader(bytes);
-    const body = new Body(layout.block, bytes.subarray(layout.bodyStart));
+    const body = new Body(layout.block, bytes.subarray(layout.bodyStart), problems);
     return new Message(bytes, layout, layout.block, body, []);
   }
 
@@ -31,7 +32,7 @@ export class Message {
     const { original, layout, lineEnd } = this;
     const headers = edits.reduce((block, edit) => applyEdit(block, edit, lineEnd), this.headers);
     const body = edits.some(({ name }) => /^content-/i.test(name))
-      ? new Body(headers, original.subarray(layout.bodyStart))
+      ? new Body(headers, original.subarray(layout.bodyStart), this.body.problems)
       : this.body;
     return new Message(original, layout, headers, body, [...this.edits, ...edits]);
   }

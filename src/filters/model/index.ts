@@ -3,6 +3,8 @@ import type { FunctionFamilies } from '../../language/functions/index.js';
 import { arrayOf, type Field, field, NUMBER, record, TEXT } from '../../language/types.js';
 import type { Envelope } from '../../message/envelope.js';
 import type { Scene } from '../scene.js';
+import { fileFunctions, parsingFunctions } from './functions.js';
+import { MESSAGE } from './message.js';
 
 const ENVELOPE = record<Envelope>('Envelope', {
   from: field(TEXT, 'MAIL FROM; "" for the null sender.', (envelope) => envelope.from),
@@ -11,8 +13,17 @@ const ENVELOPE = record<Envelope>('Envelope', {
   helo: field(TEXT, 'The name that the client gave.', (envelope) => envelope.helo),
 });
 
+const messageFields = Array.from(MESSAGE.fields, ([name, declared]): [string, Field<Scene>] => [
+  name,
+  {
+    ...declared,
+    read: (scene) => declared.read({ message: scene.message, scene, isAttached: false }),
+  },
+]);
+
 /** Read once, and again after a header edit or a change of identity. */
 export const stableFields: Readonly<Record<string, Field<Scene>>> = {
+  ...Object.fromEntries(messageFields),
   identity: field(TEXT, 'Whose message it is.', (scene) => scene.draft.identity),
   envelope: field(ENVELOPE, 'What the transport said.', (scene) => scene.circumstances.envelope),
 };
@@ -23,4 +34,7 @@ export const volatileFields: Readonly<Record<string, Field<Scene>>> = {
   priority: field(NUMBER, 'The priority so far.', (scene) => scene.draft.priority),
 };
 
-export const modelFunctions: FunctionFamilies = {};
+export const modelFunctions: FunctionFamilies = {
+  'URLs, addresses and HTML': parsingFunctions,
+  Attachments: fileFunctions,
+};

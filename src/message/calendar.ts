@@ -1,0 +1,50 @@
+/** iCalendar (RFC 5545 section 3.1). A line that is malformed is passed over, as calendars do. */
+import { MOST_LINES, type Problems } from './limits.js';
+import { type Parameters, parseParameters } from './parameters.js';
+
+export interface Property {
+  /** In upper case. */
+  readonly name: string;
+  readonly parameters: Parameters;
+  /** With its escapes as written. */
+  readonly value: string;
+}
+
+export interface Calendar {
+  readonly properties: readonly Property[];
+  /** The properties of each event. */
+  readonly events: readonly (readonly Property[])[];
+}
+
+const CONTENT_LINE = /^([\w.-]+)(;(?:"[^"]*"|[^":])*)?:(.*)$/s;
+
+/** Undefined if the text holds no calendar. */
+export function parseCalendar(text: string, problems: Problems): Calendar | undefined {
+  if (!/^BEGIN:VCALENDAR/im.test(text)) return undefined;
+  const lines = text.replace(/\r?\n[ \t]/g, '').split(/\r?\n/, MOST_LINES);
+  if (lines.length === MOST_LINES)
+    problems.add('a calendar is too large, and was read only in part');
+  const calendar = { properties: [] as Property[], events: [] as Property[][] };
+  /** The properties of each component that is open. */
+  const open: Property[][] = [];
+  for (const line of lines) {
+    const [, written = '', parameters = '', value = ''] = CONTENT_LINE.exec(line) ?? [];
+    const name = written.toUpperCase();
+    if (name === 'BEGIN') {
+      const component = value.trim().toUpperCase();
+      const properties = component === 'VCALENDAR' ? calendar.properties : [];
+      if (component === 'VEVENT') calendar.events.push(properties);
+      open.push(properties);
+    } else if (name === 'END') open.pop();
+    else if (name !== '')
+      open.at(-1)?.push({ name, parameters: parseParameters(parameters), value });
+  }
+  return calendar;
+}
+
+/** The first property of this name, as text (RFC 5545 section 3.3.11). */
+export function textProperty(properties: readonly Property[], name: string): string | undefined {
+  return properties
+    .find((property) => property.name === name)
+    ?.value.replace(/\\([\\;,n])/gi, (_, escaped: string) => (/n/i.test(escaped) ? '\n' : escaped));
+}

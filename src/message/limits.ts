@@ -1,0 +1,19 @@
+/** How much of one message is read. Mail past a limit is read as far as it goes, and says so. */
+
+/** Bytes, in the message's header and in each part's. */
+export const LARGEST_HEADER = 1024 * 1024;
+export const MOST_PARTS = 1000;
+/** Multiparts inside multiparts. */
+export const DEEPEST_PART = 100;
+/** Elements inside elements. What lies deeper is still read, as if its ancestors had been closed. */
+export const DEEPEST_ELEMENT = 512;
+/** Elements, attributes, comments and runs of text in one HTML document. */
+export const MOST_NODES = 250_000;
+export const MOST_LINKS = 10_000;
+/** Quoted messages in one body. */
+export const MOST_THREADS = 1000;
+/** Lines that are searched for quoted messages, and lines of a calendar. */
+export const MOST_LINES = 100_000;
+
+/** Gathers what could not be read of one message, as it comes to light. */
+export type Problems = Set<string>;
