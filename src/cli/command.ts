@@ -17,6 +17,12 @@ export function describe(command: Command, summary: string, ...examples: string[
 export const jsonOption = (): Option =>
   new Option('--json', 'print JSON; a list has an item on each line');
 
+export const filtersOption = (): Option =>
+  new Option('--filters <dir>', 'in place of the configured directory');
+
+export const directionOption = (): Option =>
+  new Option('--direction <way>', 'received or sent mail').choices(['in', 'out']);
+
 export const dialectOption = (): Option =>
   new Option('--dialect <name>', 'the language of the expression')
     .choices(DIALECT_NAMES)

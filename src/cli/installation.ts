@@ -46,3 +46,7 @@ export async function originalOf(store: Store, message: StoredMessage): Promise<
   if (!content) throw noSuchMessage(message.number);
   return content.bytes;
 }
+
+/** Whether a word has the form of a message's number or id. */
+export const isMessageReference = (word: string): boolean =>
+  /^(\d+|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i.test(word);

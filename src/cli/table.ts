@@ -1,6 +1,7 @@
 /** Aligned columns that fit the terminal. */
 import stringWidth from 'string-width';
 import { inertLine, paint, print, type Style, terminalWidth } from './output.js';
+import { hanging } from './wrap.js';
 
 export interface Column<Row> {
   readonly heading: string;
@@ -75,8 +76,8 @@ export function printFields(
   const given = Object.entries(fields).filter(([, value]) => value !== undefined && value !== '');
   const width = Math.max(...given.map(([name]) => name.length));
   return print(
-    ...given.map(
-      ([name, value]) => paint('bold', name.padEnd(width)) + GAP + inertLine(String(value)),
+    ...given.flatMap(([name, value]) =>
+      hanging(paint('bold', name.padEnd(width)) + GAP, String(value)),
     ),
   );
 }

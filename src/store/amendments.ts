@@ -1,8 +1,23 @@
 /** Changes to messages that are already stored. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Verdict } from '../filters/verdict.js';
+import type { Message } from '../message/message.js';
+import { byHandAfter, type HandChange, withByHand } from './by-hand.js';
 import { releaseContent } from './contents.js';
 import type { Database } from './database.js';
-import type { MessageRow } from './stored-message.js';
-import { unindexTags } from './tag-index.js';
+import { fromRow, type MessageRow, verdictColumns } from './stored-message.js';
+import { reindexTags, unindexTags } from './tag-index.js';
+
+/** What a refilter decided about a stored message. */
+export interface Rejudgement {
+  readonly number: number;
+  /** Absent if it is as stored, so that only the revision is new. */
+  readonly outcome?: { readonly original: Message; readonly verdict: Verdict };
+}
+
+/** In milliseconds: how long a transaction works, and how long other writers then have the lock. */
+const TURN = 20;
+const PAUSE = 5;
 
 /** Inside a write. Gives false if there was no such message. */
 export function deleteMessage(db: Database, number: number): boolean {
@@ -18,5 +33,79 @@ export class Amendments {
 
   delete(number: number): Promise<boolean> {
     return this.db.write(() => deleteMessage(this.db, number));
+  }
+
+  /** Gives how many there were. */
+  deleteAll(numbers: readonly number[]): Promise<number> {
+    return this.#inTurns(numbers, (number) => deleteMessage(this.db, number));
+  }
+
+  /** Gives how many messages now have other tags or another priority. */
+  setByHand(numbers: readonly number[], change: HandChange): Promise<number> {
+    const update = this.db.sql(
+      'UPDATE messages SET tags = ?, priority = ?, by_hand = ? WHERE number = ?',
+    );
+    return this.#inTurns(numbers, (number) => {
+      const row = this.#row(number);
+      if (!row) return false;
+      const before = fromRow(row);
+      const byHand = byHandAfter(before, change);
+      const { tags, priority } = withByHand(before, byHand);
+      const remembered = Object.keys(byHand).length > 0 ? JSON.stringify(byHand) : null;
+      update.run(JSON.stringify(tags), priority, remembered, number);
+      reindexTags(this.db, before, tags);
+      return JSON.stringify(tags) !== row.tags || priority !== row.priority;
+    });
+  }
+
+  /** What was set by hand is read in the same transaction, so even a change just made is kept. */
+  async rejudge(rejudgements: readonly Rejudgement[], revision: number): Promise<void> {
+    const stamp = this.db.sql('UPDATE messages SET revision = ? WHERE number = ?');
+    const update = this.db.sql(
+      `UPDATE messages SET revision = :revision, identity = :identity, message_id = :message_id,
+         sender = :sender, subject = :subject, header_edits = :header_edits, tags = :tags,
+         priority = :priority, status = :status, folder = :folder, matched = :matched,
+         failures = :failures, problems = :problems,
+         trashed_at = CASE WHEN :is_trashed THEN coalesce(trashed_at, :now) END
+       WHERE number = :number`,
+    );
+    await this.#inTurns(rejudgements, ({ number, outcome }) => {
+      if (!outcome) return stamp.run(revision, number).changes > 0;
+      const row = this.#row(number);
+      if (!row) return false;
+      const before = fromRow(row);
+      const verdict = withByHand(outcome.verdict, before.byHand);
+      update.run({
+        ...verdictColumns(outcome.original, verdict),
+        number,
+        revision,
+        is_trashed: Number(verdict.status.includes('trashed')),
+        now: Date.now(),
+      });
+      reindexTags(this.db, before, verdict.tags);
+      return true;
+    });
+  }
+
+  #row(number: number): MessageRow | undefined {
+    return this.db.sql<MessageRow>('SELECT * FROM messages WHERE number = ?').get(number);
+  }
+
+  /** Amends in short transactions, so that arriving mail never waits long. Counts the trues. */
+  async #inTurns<Item>(items: readonly Item[], amend: (item: Item) => boolean): Promise<number> {
+    let [done, amended] = [0, 0];
+    while (done < items.length) {
+      if (done > 0) await sleep(PAUSE);
+      const results = await this.db.write(() => {
+        const end = performance.now() + TURN;
+        const turn: boolean[] = [];
+        do turn.push(amend(items[done + turn.length] as Item));
+        while (done + turn.length < items.length && performance.now() < end);
+        return turn;
+      });
+      done += results.length;
+      amended += results.filter(Boolean).length;
+    }
+    return amended;
   }
 }

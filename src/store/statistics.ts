@@ -1,4 +1,5 @@
 /** Counts of mail, and of what filters did to it. */
+import { tagKey } from '../filters/tags.js';
 import type { Database } from './database.js';
 
 export interface FilterStatistics {
@@ -7,6 +8,40 @@ export interface FilterStatistics {
   readonly lastHitAt: number | null;
   readonly failures: number;
   readonly lastFailure: string | null;
+}
+
+export interface Volume {
+  messages: number;
+  bytes: number;
+}
+
+export interface Tally {
+  /** By the start of each quarter of an hour, which lies within one day in every zone. */
+  readonly quarters: Map<number, Volume>;
+  /** How many of the messages each filter matched. */
+  readonly filters: Map<string, number>;
+  /** How many have each tag, under its first spelling. */
+  readonly tags: Map<string, number>;
+}
+
+const QUARTER = 15 * 60_000;
+const BATCH = 2000;
+
+const add = (counts: Map<string, number>, name: string, count = 1) =>
+  counts.set(name, (counts.get(name) ?? 0) + count);
+
+/** From counts of JSON arrays to counts of their items. */
+function countItems(arrays: ReadonlyMap<string, number>, keyOf: (item: string) => string) {
+  const spellings = new Map<string, string>();
+  const counts = new Map<string, number>();
+  for (const [array, count] of arrays) {
+    for (const item of JSON.parse(array) as string[]) {
+      const spelling = spellings.get(keyOf(item)) ?? item;
+      spellings.set(keyOf(item), spelling);
+      add(counts, spelling, count);
+    }
+  }
+  return counts;
 }
 
 export class Statistics {
@@ -19,5 +54,31 @@ export class Statistics {
        FROM filter_stats`,
     );
     return this.db.read(() => new Map(select.all().map((row) => [row.filter, row])));
+  }
+
+  /** Of these stored messages, as they are now. */
+  async tally(numbers: readonly number[]): Promise<Tally> {
+    const select = this.db
+      .sql<[receivedAt: number, size: number, matched: string, tags: string]>(
+        'SELECT received_at, size, matched, tags FROM json_each(?) CROSS JOIN messages ON number = value',
+      )
+      .raw();
+    const quarters = new Map<number, Volume>();
+    const [filterLists, tagLists] = [new Map<string, number>(), new Map<string, number>()];
+    for (let start = 0; start < numbers.length; start += BATCH) {
+      const batch = JSON.stringify(numbers.slice(start, start + BATCH));
+      for (const [receivedAt, size, matched, tags] of await this.db.read(() => select.all(batch))) {
+        const quarter = receivedAt - (receivedAt % QUARTER);
+        const { messages = 0, bytes = 0 } = quarters.get(quarter) ?? {};
+        quarters.set(quarter, { messages: messages + 1, bytes: bytes + size });
+        add(filterLists, matched);
+        add(tagLists, tags);
+      }
+    }
+    return {
+      quarters,
+      filters: countItems(filterLists, String),
+      tags: countItems(tagLists, tagKey),
+    };
   }
 }

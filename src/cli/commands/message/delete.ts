@@ -1,0 +1,41 @@
+import type { Command } from 'commander';
+import { describe, jsonOption } from '../../command.js';
+import { UsageError } from '../../failure.js';
+import { counted } from '../../format.js';
+import { configOf, withStore } from '../../installation.js';
+import { print, printJson } from '../../output.js';
+import { addSelectionFlags, chooseMessages, type SelectionFlags } from '../../selection.js';
+
+interface Flags extends SelectionFlags {
+  readonly yes?: boolean;
+  readonly json?: boolean;
+}
+
+export function define(command: Command): void {
+  addSelectionFlags(
+    describe(
+      command,
+      'delete stored messages for good',
+      'message delete 42',
+      'message delete --tag spam --until 90d --yes',
+    )
+      .argument('[id...]', 'numbers or ids, unless flags choose')
+      .option('-y, --yes', 'needed to delete what flags choose')
+      .addOption(jsonOption()),
+  ).action((ids: string[], flags: Flags) => {
+    const config = configOf(command);
+    return withStore(config, async (store) => {
+      const numbers = await chooseMessages(store, config, flags, { ids, isCautious: true });
+      if (ids.length === 0 && numbers.length > 0 && !flags.yes) {
+        throw new UsageError(
+          `this would delete ${counted(numbers.length, 'message')} for good; add --yes to do it,\n` +
+            'or give the same flags to "mailweir message list" to see them',
+        );
+      }
+      const deleted = await store.amendments.deleteAll(numbers);
+      await (flags.json
+        ? printJson({ deleted })
+        : print(`Deleted ${counted(deleted, 'message')}.`));
+    });
+  });
+}
