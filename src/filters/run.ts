@@ -18,7 +18,8 @@ export interface RunOptions {
 export interface RunObserver {
   /** Called again, to start over, if the filter had to wait for something to load. */
   started(filter: Filter): Tracer | undefined;
-  tested(filter: Filter, isMatch: boolean): void;
+  /** The scene is still as the test saw it. */
+  tested(filter: Filter, isMatch: boolean, scene: Scene): void;
   acted(action: Action, before: Draft, after: Draft): void;
   /** The filter's actions, if any had been applied, are undone. */
   failed(filter: Filter, error: string): void;
@@ -76,7 +77,7 @@ function runFilter(filter: Filter, scene: Scene, observer: RunObserver | undefin
   scene.tracer = observer?.started(filter);
   const isMatch = filter.expression.holds(scene);
   scene.tracer = undefined;
-  observer?.tested(filter, isMatch);
+  observer?.tested(filter, isMatch, scene);
   if (isMatch) applyActions(filter.actions, scene, observer);
   return isMatch;
 }

@@ -1,0 +1,111 @@
+import type { Command } from 'commander';
+import { testFilter, type TestResult } from '../../../daemon/filter-tests.js';
+import { loadFilters } from '../../../daemon/load-filters.js';
+import { filtersNamed } from '../../../filters/named.js';
+import { assertValid } from '../../../filters/filter-set.js';
+import type { TestRun } from '../../../filters/testing/run-test.js';
+import { formatDiagnostic } from '../../../source/diagnostic.js';
+import { describe, filtersOption, jsonOption } from '../../command.js';
+import { counted, formatCount } from '../../format.js';
+import { configOf } from '../../installation.js';
+import { inert, paint, print, printJson } from '../../output.js';
+import { formatReasons } from '../../reasons.js';
+import { hanging } from '../../wrap.js';
+
+export function define(command: Command): void {
+  describe(
+    command,
+    'run the tests of the filters',
+    'filter test',
+    "filter test 'mailing list' --filters draft",
+  )
+    .argument('[name...]', 'only these filters')
+    .addOption(filtersOption())
+    .addOption(jsonOption())
+    .action(
+      async (
+        names: string[],
+        { filters: directory, json }: { filters?: string; json?: boolean },
+      ) => {
+        const config = configOf(command);
+        const set = assertValid(loadFilters(config, { directory, evaluation: 'traced' }));
+        const results: TestResult[] = [];
+        for (const filter of names.length > 0 ? filtersNamed(set, names) : set.filters) {
+          results.push(...(await testFilter(config, set, filter)));
+        }
+        // Before any output, which a reader that leaves early would end.
+        if (results.some(({ state }) => state === 'failed' || state === 'error'))
+          process.exitCode = 1;
+        if (json) for (const result of results) await printJson(resultJson(result));
+        else await print(...formatResults(results), formatTotals(results));
+      },
+    );
+}
+
+function resultJson({ filter, number, name, line, state, diagnostics, run }: TestResult) {
+  return {
+    filter: filter.name,
+    test: number,
+    name: name ?? null,
+    file: filter.file,
+    line,
+    state,
+    reason: diagnostics[0]?.message ?? null,
+    mismatches: run?.mismatches ?? [],
+  };
+}
+
+function formatResults(results: readonly TestResult[]): string[] {
+  return [...new Set(results.map(({ filter }) => filter))].flatMap((filter) => {
+    const own = results.filter((result) => result.filter === filter);
+    const others = own.filter(({ state }) => state !== 'passed');
+    if (others.length > 0) return others.flatMap(formatResult);
+    return hanging(`${paint('green', '✓')} `, `${filter.name} (${counted(own.length, 'test')})`);
+  });
+}
+
+function formatResult({
+  filter,
+  number,
+  name,
+  line,
+  state,
+  diagnostics,
+  run,
+}: TestResult): string[] {
+  const title = `${filter.name}, test ${number}${name === undefined ? '' : `: ${name}`}`;
+  if (state === 'skipped')
+    return hanging('- ', `${title}: skipped: ${diagnostics[0]?.message ?? ''}`);
+  return [
+    ...hanging(`${paint('red', '✗')} `, `${title} (${filter.when.yaml.source.path}:${line})`),
+    ...diagnostics.map((found) => inert(formatDiagnostic(found)).replace(/^/gm, '    ')),
+    ...(run ? formatFailure(run) : []),
+  ];
+}
+
+function formatFailure({ mismatches, account, verdict }: TestRun): string[] {
+  const earlier = verdict.matched.filter((name) => name !== account.filter.name);
+  const stopped = account.outcome === 'not_reached' ? ', and filtering ended there' : '';
+  const remarks = [
+    ...mismatches.map(({ what, expected, actual }) =>
+      what === 'error'
+        ? `the filter failed: ${account.error ?? ''}`
+        : `${what}: expected ${JSON.stringify(expected)}, actual ${JSON.stringify(actual)}`,
+    ),
+    ...(earlier.length > 0 ? [`earlier filters matched${stopped}: ${earlier.join(', ')}`] : []),
+  ];
+  return [
+    ...remarks.flatMap((remark) => hanging('    ', remark)),
+    ...formatReasons(account.reasons, 6),
+  ];
+}
+
+function formatTotals(results: readonly TestResult[]): string {
+  if (results.length === 0) return 'No tests. Add "tests:" to a filter.';
+  const words = { passed: 'passed', failed: 'failed', error: 'invalid', skipped: 'skipped' };
+  const totals = Object.entries(words).flatMap(([state, word]) => {
+    const count = results.filter((result) => result.state === state).length;
+    return count > 0 ? `${formatCount(count)} ${word}` : [];
+  });
+  return `${counted(results.length, 'test')}: ${totals.join(', ')}.`;
+}
