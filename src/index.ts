@@ -1,4 +1,5 @@
 /** The library: compile an expression, parse a message, load and run filters, verify a webhook. */
+export { type SignedRequest, verifyWebhook } from './delivery/signature.js';
 export { type FilterSet } from './filters/filter-set.js';
 export {
   compile,

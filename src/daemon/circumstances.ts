@@ -29,7 +29,14 @@ export function circumstancesOf(config: Config, message: Message, origin: Origin
   });
 }
 
-function envelopeInHeader(
+/** Those of the envelope that an identity's copy is for, as they were written. Never none. */
+export function recipientsOf({ identity, direction, envelope }: Circumstances): readonly string[] {
+  if (direction === 'out') return envelope.to.length > 0 ? envelope.to : [''];
+  const own = envelope.to.filter((recipient) => recipient.toLowerCase() === identity);
+  return own.length > 0 ? own : [identity];
+}
+
+export function envelopeInHeader(
   config: Config,
   message: Message,
   { direction, identity }: Origin,

@@ -1,4 +1,5 @@
 /** What the pipeline tells the log and the metrics. */
+import type { Result } from '../delivery/result.js';
 import type { Answer, Arrival } from '../intake/receiver.js';
 import type { Message } from '../message/message.js';
 import type { Judgement } from '../store/arrivals.js';
@@ -11,7 +12,9 @@ export interface Outcome {
   /** Absent if a fault came before the verdict, or was the same for all identities. */
   readonly judgement?: Judgement;
   readonly answer: Answer;
-  /** Why it was deferred. */
+  /** One for a Maildir, or one for each recipient at a next hop. None holds a secret. */
+  readonly deliveries?: readonly (Result & { destination: string; recipient?: string })[];
+  /** Why it was deferred, or what a next hop refused. */
   readonly error?: unknown;
   readonly milliseconds: number;
 }

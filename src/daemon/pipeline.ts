@@ -1,7 +1,6 @@
 /** The way of every message: filters, delivery, store, and only then the answer. */
 import { isIdentity } from '../config/identities.js';
 import type { Config } from '../config/schema.js';
-import { asTrash } from '../filters/verdict.js';
 import type { Answer, Arrival, Receiver } from '../intake/receiver.js';
 import type { Direction } from '../message/envelope.js';
 import { Message } from '../message/message.js';
@@ -9,9 +8,13 @@ import type { Judgement } from '../store/arrivals.js';
 import { contentOf } from '../store/contents.js';
 import type { Store } from '../store/store.js';
 import { circumstancesOf } from './circumstances.js';
+import { Courier, deliversAnywhere, type Delivery, type Mail } from './courier.js';
+import { entriesOf, withoutLoops } from './dispatches.js';
 import type { Judge } from './judge.js';
 import type { Log } from './log.js';
+import { OutboxLoop } from './outbox-loop.js';
 import type { PipelineObserver } from './outcome.js';
+import { answersOf, type Fate, LOCAL_FAULT, settle, trashUntoldRejections } from './settlement.js';
 
 export interface PipelineParts {
   readonly config: Config;
@@ -24,15 +27,17 @@ export interface PipelineParts {
   readonly log?: Log;
 }
 
-/** Our own fault is never the sender's business, nor a reason to bounce. */
-const LOCAL_FAULT: Answer = { outcome: 'defer', text: 'Local error; try again later' };
-
 export class Pipeline implements Receiver {
   /** Replaced on a reload. A message keeps the judge that it started with. */
   judge: Judge;
+  readonly #courier: Courier | undefined;
+  readonly #outbox: OutboxLoop | undefined;
 
   constructor(private readonly parts: PipelineParts) {
-    this.judge = parts.judge;
+    const { config, store, judge, isLive, log } = parts;
+    this.judge = judge;
+    if (isLive && deliversAnywhere(config)) this.#courier = new Courier(config);
+    if (isLive && log) this.#outbox = new OutboxLoop(config, store, log);
   }
 
   admits(recipient: string, direction: Direction): boolean {
@@ -40,75 +45,87 @@ export class Pipeline implements Receiver {
   }
 
   async receive(arrival: Arrival): Promise<readonly Answer[]> {
-    const { config, store, observer } = this.parts;
+    const { store, observer } = this.parts;
     const startedAt = performance.now();
     const message = Message.parse(arrival.bytes);
-    const answering = arrival.source === 'lmtp' ? (arrival.envelope?.to ?? []) : [''];
     try {
       if (arrival.receipt !== undefined && (await store.arrivals.hasReceipt(arrival.receipt))) {
         return [{ outcome: 'accept', text: 'Already stored' }];
       }
-      const { judge } = this;
-      const judged: Judgement[] = [];
-      for (const circumstances of circumstancesOf(config, message, arrival)) {
-        judged.push(await judge.judge(message, circumstances));
-      }
-      const judgements = canTellRejections(arrival, judged) ? judged : judged.map(trashIfRejected);
-      const content = await contentOf(arrival.bytes);
-      await store.arrivals.add({
-        message,
-        content,
-        source: arrival.source,
-        judgements,
-        outbox: [],
-        receipt: arrival.receipt,
-      });
+      const fates = await this.#process(arrival, message);
       const milliseconds = performance.now() - startedAt;
-      for (const judgement of judgements) {
+      for (const { judgement, answer, deliveries } of fates) {
+        const error = faultIn(deliveries);
         observer?.finished({
           arrival,
           message,
           judgement,
-          answer: answerOf(judgement),
+          answer,
+          deliveries,
+          error,
           milliseconds,
         });
       }
-      return answering.map((recipient) => {
-        const own = judgements.find(
-          ({ circumstances }) => circumstances.identity === recipient.toLowerCase(),
-        );
-        return answerOf(own ?? (judgements[0] as Judgement));
-      });
+      return answersOf(arrival, fates);
     } catch (error) {
-      observer?.finished({
-        arrival,
-        message,
-        answer: LOCAL_FAULT,
-        error,
-        milliseconds: performance.now() - startedAt,
-      });
+      const milliseconds = performance.now() - startedAt;
+      observer?.finished({ arrival, message, answer: LOCAL_FAULT, error, milliseconds });
+      const answering = arrival.source === 'lmtp' ? (arrival.envelope?.to ?? []) : [''];
       return answering.map(() => LOCAL_FAULT);
     }
   }
 
   /** Closes what it has opened. The store is its caller's. */
   async close(): Promise<void> {
+    this.#courier?.close();
+    await this.#outbox?.stop();
     await this.judge.retire();
+  }
+
+  async #process(arrival: Arrival, message: Message): Promise<Fate[]> {
+    const { judge } = this;
+    const judged: Judgement[] = [];
+    for (const circumstances of circumstancesOf(this.parts.config, message, arrival)) {
+      const judgement = await judge.judge(message, circumstances);
+      judged.push(this.parts.isLive ? withoutLoops(message, judgement) : judgement);
+    }
+    const mail = { arrival, message, content: await contentOf(arrival.bytes) };
+    const judgements = trashUntoldRejections(arrival, judged);
+    const deliveries = this.#courier ? await this.#courier.deliver(mail, judgements) : [];
+    const fates = settle(arrival, judged, judgements, deliveries);
+    try {
+      await this.#store(mail, fates, judge);
+    } catch (error) {
+      await withdraw(deliveries);
+      throw error;
+    }
+    for (const fate of fates) if (fate.answer.outcome !== 'accept') await withdraw(fate.deliveries);
+    return fates;
+  }
+
+  async #store(mail: Mail, fates: readonly Fate[], { set }: Judge): Promise<void> {
+    const { store, isLive } = this.parts;
+    const { arrival, message, content } = mail;
+    const judgements = fates.filter(({ isFinal }) => isFinal).map(asRecorded);
+    if (judgements.length === 0) return;
+    const outbox = isLive ? judgements.flatMap((one) => entriesOf(mail, one, set)) : [];
+    const { source, receipt } = arrival;
+    await store.arrivals.add({ message, content, source, judgements, outbox, receipt });
+    for (const entry of outbox) this.#outbox?.wake(entry);
   }
 }
 
-/** SMTP has one answer for all recipients, and a spool has nobody to answer. */
-function canTellRejections({ source }: Arrival, judgements: readonly Judgement[]): boolean {
-  if (source === 'spool' || source === 'import') return false;
-  return source === 'lmtp' || judgements.every(({ verdict }) => verdict.rejection !== undefined);
+/** A next hop's refusal that the sender is told of counts as a rejection, which is not stored. */
+function asRecorded({ judgement, answer }: Fate): Judgement {
+  if (answer.outcome === 'accept') return judgement;
+  return { ...judgement, verdict: { ...judgement.verdict, rejection: answer.text } };
 }
 
-function trashIfRejected(judgement: Judgement): Judgement {
-  const { verdict } = judgement;
-  return verdict.rejection === undefined ? judgement : { ...judgement, verdict: asTrash(verdict) };
+async function withdraw(deliveries: readonly Delivery[]): Promise<void> {
+  for (const delivery of deliveries) await delivery.withdraw?.();
 }
 
-function answerOf({ id, verdict: { rejection } }: Judgement): Answer {
-  if (rejection === undefined) return { outcome: 'accept', text: `Ok: accepted as ${id}` };
-  return { outcome: 'reject', text: rejection || 'Rejected by a filter' };
+function faultIn(deliveries: readonly Delivery[]): Error | undefined {
+  const failed = deliveries.find(({ outcome }) => outcome !== 'delivered');
+  return failed && new Error(`${failed.destination}: ${failed.detail}`);
 }

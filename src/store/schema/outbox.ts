@@ -7,6 +7,7 @@ CREATE TABLE outbox (
   content         INTEGER REFERENCES contents,
   payload         TEXT NOT NULL,
   created_at      INTEGER NOT NULL,
+  retried_at      INTEGER,      -- by "outbox retry", which starts the time for retries anew
   attempts        INTEGER NOT NULL DEFAULT 0,
   next_attempt_at INTEGER,      -- null once it has failed for good
   last_error      TEXT

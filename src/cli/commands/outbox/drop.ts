@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+import { describe } from '../../command.js';
+import { defineOutboxChange } from '../../outbox-selection.js';
+
+export function define(command: Command): void {
+  describe(
+    command,
+    'delete entries without sending them',
+    'outbox drop 12',
+    'outbox drop --failed',
+  );
+  defineOutboxChange(command, {
+    apply: (outbox, numbers) => outbox.remove(numbers),
+    field: 'dropped',
+    report: (entries) => `Dropped ${entries}.`,
+  });
+}

@@ -1,0 +1,54 @@
+import type { Command } from 'commander';
+import type { OutboxEntry } from '../../../store/outbox.js';
+import { describe, jsonOption } from '../../command.js';
+import { timeFormatter } from '../../format.js';
+import { configOf, withStore } from '../../installation.js';
+import { printJson, warn } from '../../output.js';
+import { printTable } from '../../table.js';
+
+const hasFailed = ({ nextAttemptAt }: OutboxEntry) => nextAttemptAt === null;
+
+const entryJson = (entry: OutboxEntry) => ({
+  id: entry.number,
+  kind: entry.kind,
+  target: entry.target,
+  message: entry.message,
+  state: hasFailed(entry) ? 'failed' : 'pending',
+  created_at: new Date(entry.createdAt).toISOString(),
+  attempts: entry.attempts,
+  next_attempt_at: entry.nextAttemptAt && new Date(entry.nextAttemptAt).toISOString(),
+  last_error: entry.lastError,
+});
+
+export function define(command: Command): void {
+  describe(command, 'list what is waiting or has failed, oldest first', 'outbox list --failed')
+    .option('--failed', 'only what has failed for good')
+    .addOption(jsonOption())
+    .action(async ({ failed, json }: { failed?: boolean; json?: boolean }) => {
+      const config = configOf(command);
+      const all = await withStore(config, ({ outbox }) => outbox.list());
+      const entries = failed ? all.filter(hasFailed) : all;
+      if (json) {
+        for (const entry of entries) await printJson(entryJson(entry));
+        return;
+      }
+      if (entries.length === 0)
+        return warn(failed ? 'Nothing has failed.' : 'The outbox is empty.');
+      const formatTime = timeFormatter(config.timezone);
+      await printTable<OutboxEntry>(
+        [
+          { heading: 'ID', text: (row) => row.number, alignRight: true },
+          { heading: 'KIND', text: (row) => row.kind },
+          { heading: 'TARGET', text: (row) => row.target, narrowest: 14 },
+          { heading: 'TRIES', text: (row) => row.attempts, alignRight: true },
+          {
+            heading: 'NEXT',
+            text: (row) => (row.nextAttemptAt === null ? 'failed' : formatTime(row.nextAttemptAt)),
+            style: (row) => (hasFailed(row) ? 'red' : undefined),
+          },
+          { heading: 'LAST ERROR', text: (row) => row.lastError ?? '', narrowest: 20 },
+        ],
+        entries,
+      );
+    });
+}

@@ -1,0 +1,122 @@
+/**
+ * Sends what is due in the outbox. Each address and each webhook has turns of its own, so a dead one
+ * delays no other. An entry is removed only after it was sent: a crash repeats it.
+ */
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Config } from '../config/schema.js';
+import type { Result } from '../delivery/result.js';
+import type { OutboxEntry, OutboxTarget } from '../store/outbox.js';
+import type { Store } from '../store/store.js';
+import { describeError, type Log } from './log.js';
+import { OutboxSender } from './outbox-sender.js';
+
+/** All in milliseconds. The poll finds retries, and what other processes have queued. */
+const POLL_INTERVAL = 1000;
+const FIRST_DELAY = 2000;
+const LONGEST_DELAY = 3_600_000;
+const STOP_PATIENCE = 2000;
+
+/** For each target. A redirect holds its whole message in memory. */
+const AT_ONCE = { webhook: 16, redirect: 4 };
+
+/** After an attempt that has just failed. Null if that was the last. */
+export function nextAttemptAt(
+  { attempts, queuedAt }: Pick<OutboxEntry, 'attempts' | 'queuedAt'>,
+  retryFor: number,
+  now: number,
+): number | null {
+  const end = queuedAt + retryFor;
+  const delay = Math.min(FIRST_DELAY * 2 ** attempts, LONGEST_DELAY);
+  return now < end ? Math.min(now + delay, end) : null;
+}
+
+export class OutboxLoop {
+  readonly #sender: OutboxSender;
+  readonly #timer: NodeJS.Timeout;
+  /** By target, and then by the entry's number. */
+  readonly #attempts = new Map<string, Map<number, Promise<void>>>();
+  #state: 'running' | 'finishing' | 'stopped' = 'running';
+
+  constructor(
+    private readonly config: Config,
+    private readonly store: Store,
+    private readonly log: Log,
+  ) {
+    this.#sender = new OutboxSender(config, store);
+    this.#timer = setInterval(() => this.#poll(), POLL_INTERVAL).unref();
+    this.#poll();
+  }
+
+  /** Starts on what is due for the target. */
+  wake(target: OutboxTarget): void {
+    this.#start(target).catch((error: unknown) => this.#report(error));
+  }
+
+  /** An attempt that does not finish soon is cut off, and made again after the next start. */
+  async stop(): Promise<void> {
+    this.#state = 'finishing';
+    clearInterval(this.#timer);
+    const attempts = [...this.#attempts.values()].flatMap((running) => [...running.values()]);
+    const finished = Promise.all(attempts);
+    await Promise.race([finished, sleep(STOP_PATIENCE, undefined, { ref: false })]);
+    this.#state = 'stopped';
+    this.#sender.close();
+    await finished;
+  }
+
+  #poll(): void {
+    this.store.outbox.dueTargets().then(
+      (targets) => targets.forEach((target) => this.wake(target)),
+      (error: unknown) => this.#report(error),
+    );
+  }
+
+  async #start(target: OutboxTarget): Promise<void> {
+    const key = `${target.kind} ${target.target}`;
+    const running = this.#attempts.get(key) ?? new Map<number, Promise<void>>();
+    this.#attempts.set(key, running);
+    const hasTurn = () => this.#state === 'running' && running.size < AT_ONCE[target.kind];
+    if (!hasTurn()) return;
+    for (const entry of await this.store.outbox.due(target, AT_ONCE[target.kind])) {
+      if (!hasTurn() || running.has(entry.number)) continue;
+      const attempt = this.#attempt(entry).then(() => {
+        running.delete(entry.number);
+        this.wake(target);
+      });
+      running.set(entry.number, attempt);
+    }
+  }
+
+  async #attempt(entry: OutboxEntry): Promise<void> {
+    const result = await this.#sender.send(entry);
+    if (this.#state === 'stopped' && result.outcome === 'deferred') return;
+    // While the store cannot be written the entry keeps its turn, or it would be sent over and over.
+    for (;;) {
+      try {
+        return await this.#record(entry, result);
+      } catch (error) {
+        this.#report(error);
+        if (this.#state !== 'running') return;
+        await sleep(POLL_INTERVAL);
+      }
+    }
+  }
+
+  async #record(entry: OutboxEntry, { outcome, detail }: Result): Promise<void> {
+    const { number, kind, target, message, attempts } = entry;
+    const about = { entry: number, kind, target, id: message, attempt: attempts + 1, detail };
+    if (outcome === 'delivered') {
+      await this.store.outbox.remove([number]);
+      return this.log.write('info', 'outbox', { outcome: 'sent', ...about });
+    }
+    const retryFor = outcome === 'refused' ? 0 : this.config.outbox.retry_for;
+    const next = nextAttemptAt(entry, retryFor, Date.now());
+    await this.store.outbox.recordFailure(number, detail, next);
+    if (next === null) this.log.write('error', 'outbox', { outcome: 'failed', ...about });
+    else this.log.write('warning', 'outbox', { outcome: 'deferred', ...about });
+  }
+
+  #report(error: unknown): void {
+    this.log.write('warning', 'trouble', { what: 'outbox', error: describeError(error) });
+  }
+}

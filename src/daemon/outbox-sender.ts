@@ -1,0 +1,70 @@
+/** One attempt at an entry of the outbox. Secrets are read each time, so a change needs no restart. */
+import { setMaxListeners } from 'node:events';
+import type { Config } from '../config/schema.js';
+import { readSecrets } from '../config/secrets.js';
+import { NextHop } from '../delivery/next-hop.js';
+import { type Redirect, resent } from '../delivery/redirect.js';
+import { deferredBy, type Result } from '../delivery/result.js';
+import type { Endpoint } from '../delivery/webhook.js';
+import { Message } from '../message/message.js';
+import type { OutboxEntry } from '../store/outbox.js';
+import type { Store } from '../store/store.js';
+
+const SMARTHOST_TIMEOUT = 60_000;
+
+export class OutboxSender {
+  readonly #smarthost: NextHop | undefined;
+  readonly #closing = new AbortController();
+
+  /** Throws if a file with a secret cannot be read. */
+  constructor(
+    private readonly config: Config,
+    private readonly store: Store,
+  ) {
+    const { smarthost: url, smarthost_password_file, webhooks } = config;
+    const password = () => readSecrets(undefined, smarthost_password_file)[0];
+    password();
+    for (const name of Object.keys(webhooks)) this.#endpoint(name);
+    if (url) this.#smarthost = new NextHop({ url, password, timeout: SMARTHOST_TIMEOUT });
+    setMaxListeners(Infinity, this.#closing.signal);
+  }
+
+  /** Never rejects. */
+  send(entry: OutboxEntry): Promise<Result> {
+    return (entry.kind === 'webhook' ? this.#post(entry) : this.#redirect(entry)).catch(deferredBy);
+  }
+
+  /** What is still being sent is deferred. */
+  close(): void {
+    this.#closing.abort();
+    this.#smarthost?.close();
+  }
+
+  async #post({ target, payload }: OutboxEntry): Promise<Result> {
+    const { postEvent } = await import('../delivery/webhook.js');
+    return postEvent(this.#endpoint(target), payload, this.#closing.signal);
+  }
+
+  async #redirect({ number, target, payload }: OutboxEntry): Promise<Result> {
+    if (!this.#smarthost) throw new Error('the configuration has no smarthost');
+    const bytes = await this.store.outbox.bytes(number);
+    if (!bytes) throw new Error('the entry has been dropped');
+    const mail = resent(Message.parse(bytes), target, JSON.parse(payload) as Redirect);
+    const [result] = await this.#smarthost.send(...mail);
+    return result as Result;
+  }
+
+  #endpoint(name: string): Endpoint {
+    const webhook = this.config.webhooks[name];
+    if (!webhook) throw new Error(`the configuration has no webhook "${name}"`);
+    const [url = ''] = readSecrets(webhook.url, webhook.url_file);
+    if (!/^https?:/.test(url) || !URL.canParse(url)) {
+      throw new Error(`the url_file of webhook "${name}" holds no http or https URL`);
+    }
+    const headers = { ...webhook.headers };
+    for (const [header, file] of Object.entries(webhook.header_files)) {
+      headers[header] = readSecrets(undefined, file)[0] ?? '';
+    }
+    return { url, headers, secrets: readSecrets(webhook.secret, webhook.secret_file) };
+  }
+}

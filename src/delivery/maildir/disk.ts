@@ -1,0 +1,104 @@
+/** Files and directories that survive a power failure, and that the right people can read. */
+import * as fs from 'node:fs';
+import { chmod, lchown, mkdir, rm, stat } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { promisify } from 'node:util';
+
+// Bare descriptors cost the main thread less than the FileHandle of node:fs/promises.
+const open = promisify(fs.open);
+const writev = promisify(fs.writev);
+const fchmod = promisify(fs.fchmod);
+const fchown = promisify(fs.fchown);
+const futimes = promisify(fs.futimes);
+const fsync = promisify(fs.fsync);
+const close = promisify(fs.close);
+
+/** What a directory passes on to all that we make in it. */
+export interface Access {
+  readonly isSharedWithGroup: boolean;
+  /** Set if we are root and the directory is not. */
+  readonly owner?: { readonly uid: number; readonly gid: number };
+}
+
+const SETGID = 0o2000;
+const GROUP_WRITE = 0o020;
+
+function accessOf({ mode, uid, gid }: fs.Stats): Access {
+  const isForeign = process.geteuid?.() === 0 && (uid !== 0 || gid !== 0);
+  return {
+    isSharedWithGroup: (mode & SETGID) !== 0 && (mode & GROUP_WRITE) !== 0,
+    owner: isForeign ? { uid, gid } : undefined,
+  };
+}
+
+export const hasCode = (error: unknown, code: string): boolean =>
+  (error as NodeJS.ErrnoException).code === code;
+
+export function orIfMissing<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  return work.catch((error: unknown) => {
+    if (hasCode(error, 'ENOENT')) return undefined;
+    throw error;
+  });
+}
+
+/** For tidying up after a failure, which is what the caller has to report. */
+export const discard = (path: string): Promise<void> => rm(path).catch(() => undefined);
+
+/** Makes a file that did not exist, and syncs it. `modifiedAt` is in milliseconds. */
+export async function createFile(
+  path: string,
+  chunks: readonly Buffer[],
+  { isSharedWithGroup, owner }: Access,
+  modifiedAt?: number,
+): Promise<void> {
+  const descriptor = await open(path, 'wx', 0o600);
+  try {
+    if (owner) await fchown(descriptor, owner.uid, owner.gid);
+    if (isSharedWithGroup) await fchmod(descriptor, 0o660);
+    const { bytesWritten } = await writev(descriptor, chunks);
+    // A write that fails after some of its bytes reports those, and no error.
+    if (bytesWritten < chunks.reduce((size, { length }) => size + length, 0)) {
+      throw new Error(`no space left for ${path}`);
+    }
+    if (modifiedAt !== undefined) await futimes(descriptor, modifiedAt / 1000, modifiedAt / 1000);
+    await fsync(descriptor);
+  } catch (error) {
+    await discard(path);
+    throw error;
+  } finally {
+    await close(descriptor);
+  }
+}
+
+export async function syncDirectory(path: string): Promise<void> {
+  const descriptor = await open(path, 'r');
+  await fsync(descriptor).finally(() => close(descriptor));
+}
+
+/** Nobody may use a directory that is there but not yet synced and handed over. */
+const beingEnsured = new Map<string, Promise<Access>>();
+
+/** Makes the directory and those above it, as needed. */
+export function ensureDirectory(path: string): Promise<Access> {
+  const ensuring =
+    beingEnsured.get(path) ?? findOrMake(path).finally(() => beingEnsured.delete(path));
+  beingEnsured.set(path, ensuring);
+  return ensuring;
+}
+
+async function findOrMake(path: string): Promise<Access> {
+  const found = await orIfMissing(stat(path));
+  if (found) return accessOf(found);
+  const access = await ensureDirectory(dirname(path));
+  const mode = access.isSharedWithGroup ? SETGID | 0o770 : 0o700;
+  try {
+    await mkdir(path, mode & 0o777);
+    if (access.owner) await lchown(path, access.owner.uid, access.owner.gid);
+    // Only if the umask took something: systemd's RestrictSUIDSGID forbids this chmod.
+    if ((mode & ~(await stat(path)).mode) !== 0) await chmod(path, mode);
+  } catch (error) {
+    if (!hasCode(error, 'EEXIST')) throw error;
+  }
+  await syncDirectory(dirname(path));
+  return access;
+}

@@ -1,0 +1,106 @@
+/** One folder of a Maildir: write in tmp/, sync, rename, sync the directory. */
+import { rename } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type Outgoing, sizeOf } from '../outgoing.js';
+import {
+  type Access,
+  createFile,
+  discard,
+  ensureDirectory,
+  hasCode,
+  syncDirectory,
+} from './disk.js';
+import { Keywords } from './keywords.js';
+import { uniqueName } from './names.js';
+
+export interface Marks {
+  /** Maildir's capital letters, in order. */
+  readonly flags: string;
+  readonly keywords: readonly string[];
+  /** In milliseconds, if it was not just now. */
+  readonly receivedAt?: number;
+}
+
+/** How soon a change of a folder's owner or mode takes effect, in milliseconds. */
+const ACCESS_LIFETIME = 10_000;
+
+export class Folder {
+  readonly #path: string;
+  readonly #keywords: Keywords;
+  readonly #syncs;
+  #prepared: { readonly access: Promise<Access>; readonly until: number } | undefined;
+
+  /** `directory` is empty for the inbox. */
+  constructor(
+    private readonly maildir: string,
+    private readonly directory: string,
+  ) {
+    const path = join(maildir, directory);
+    this.#path = path;
+    this.#keywords = new Keywords(path);
+    this.#syncs = { new: sharedSync(join(path, 'new')), cur: sharedSync(join(path, 'cur')) };
+  }
+
+  /** Gives the file's path, once it is safe on disk. */
+  async deliver(message: Outgoing, marks: Marks): Promise<string> {
+    try {
+      return await this.#write(message, marks);
+    } catch (error) {
+      if (!hasCode(error, 'ENOENT')) throw error;
+      // The folder has been deleted or renamed since we made sure of it.
+      return this.#write(message, marks);
+    }
+  }
+
+  async #write(message: Outgoing, { flags, keywords, receivedAt }: Marks): Promise<string> {
+    const name = `${uniqueName()},S=${sizeOf(message)}`;
+    const place = flags.includes('S') ? 'cur' : 'new';
+    let file = `${this.#path}/tmp/${name}`;
+    try {
+      const access = await this.#access();
+      const info = flags + (await this.#keywords.letters(keywords, access));
+      await createFile(file, message, access, receivedAt);
+      const delivered = `${this.#path}/${place}/${name}${info && `:2,${info}`}`;
+      await rename(file, delivered);
+      file = delivered;
+      await this.#syncs[place]();
+      return file;
+    } catch (error) {
+      this.#prepared = undefined;
+      await discard(file);
+      throw error;
+    }
+  }
+
+  #access(): Promise<Access> {
+    const now = performance.now();
+    if (!this.#prepared || now > this.#prepared.until) {
+      this.#prepared = { access: this.#prepare(), until: now + ACCESS_LIFETIME };
+    }
+    return this.#prepared.access;
+  }
+
+  async #prepare(): Promise<Access> {
+    for (const folder of new Set([this.maildir, this.#path])) {
+      for (const part of ['cur', 'new', 'tmp']) await ensureDirectory(join(folder, part));
+    }
+    const access = await ensureDirectory(this.#path);
+    if (this.directory === '') return access;
+    // Maildir++ marks a folder so, and quotas are then counted in the Maildir above it.
+    await createFile(join(this.#path, 'maildirfolder'), [], access).catch((error: unknown) => {
+      if (!hasCode(error, 'EEXIST')) throw error;
+    });
+    return access;
+  }
+}
+
+/** A sync that is running may have missed a caller's rename, so all who come share the next one. */
+function sharedSync(directory: string): () => Promise<void> {
+  let latest = Promise.resolve();
+  let next: Promise<void> | undefined;
+  const start = () => {
+    next = undefined;
+    return syncDirectory(directory);
+  };
+  return () => (next ??= latest = latest.then(start, start));
+}

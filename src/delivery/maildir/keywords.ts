@@ -1,0 +1,84 @@
+/** A folder's `dovecot-keywords`, which gives the letters a to z in file names their meaning. */
+import { readFile, rename, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type Access, createFile, orIfMissing, syncDirectory } from './disk.js';
+import { uniqueName } from './names.js';
+import { withUidlistLock } from './uidlist-lock.js';
+
+const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
+/** In milliseconds. */
+const LOCK_PATIENCE = 5000;
+
+interface Table {
+  /** Differs whenever the file does. */
+  readonly version: string;
+  readonly modifiedAt: number;
+  /** A keyword or nothing for each letter. */
+  readonly slots: readonly (string | undefined)[];
+}
+
+const EMPTY: Table = { version: '', modifiedAt: 0, slots: Array.from(LETTERS, () => undefined) };
+
+function slotOf(slots: Table['slots'], keyword: string): number {
+  const key = keyword.toLowerCase();
+  return slots.findIndex((name) => name?.toLowerCase() === key);
+}
+
+const canGrowBy = ({ slots }: Table, keywords: readonly string[]) =>
+  slots.includes(undefined) && keywords.some((keyword) => slotOf(slots, keyword) < 0);
+
+export class Keywords {
+  readonly #path: string;
+  #table = EMPTY;
+  #additions: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly folder: string) {
+    this.#path = join(folder, 'dovecot-keywords');
+  }
+
+  /** Adds the keywords that are new. One for which no letter is left gets none. */
+  async letters(keywords: readonly string[], access: Access): Promise<string> {
+    if (keywords.length === 0) return '';
+    let table = await this.#read();
+    if (canGrowBy(table, keywords)) {
+      const deadline = Date.now() + LOCK_PATIENCE;
+      const addition = this.#additions.then(() =>
+        withUidlistLock(this.folder, access, deadline, () => this.#add(keywords, access)),
+      );
+      this.#additions = addition.catch(() => undefined);
+      await addition;
+      table = await this.#read();
+    }
+    const letters = keywords.map((keyword) => LETTERS.charAt(slotOf(table.slots, keyword)));
+    return [...new Set(letters)].sort().join('');
+  }
+
+  async #read(): Promise<Table> {
+    const found = await orIfMissing(stat(this.#path));
+    if (!found) return EMPTY;
+    const version = `${found.ino} ${found.size} ${found.ctimeMs}`;
+    if (version === this.#table.version) return this.#table;
+    const slots = [...EMPTY.slots];
+    for (const [, slot, name] of (await readFile(this.#path, 'latin1')).matchAll(/^(\d+) (.+)/gm)) {
+      if (Number(slot) < slots.length) slots[Number(slot)] = name;
+    }
+    return (this.#table = { version, modifiedAt: found.mtimeMs, slots });
+  }
+
+  async #add(keywords: readonly string[], access: Access): Promise<void> {
+    const table = await this.#read();
+    if (!canGrowBy(table, keywords)) return;
+    const slots = [...table.slots];
+    for (const keyword of keywords) {
+      const free = slots.indexOf(undefined);
+      if (free >= 0 && slotOf(slots, keyword) < 0) slots[free] = keyword;
+    }
+    const text = slots.map((name, slot) => (name ? `${slot} ${name}\n` : '')).join('');
+    const draft = join(this.folder, 'tmp', uniqueName());
+    // Dovecot reads the file again only if its time has changed, in whole seconds.
+    const modifiedAt = Math.max(Date.now(), table.modifiedAt + 1000);
+    await createFile(draft, [Buffer.from(text, 'latin1')], access, modifiedAt);
+    await rename(draft, this.#path);
+    await syncDirectory(this.folder);
+  }
+}

@@ -1,0 +1,61 @@
+/** Identities, folders and tags as names on disk. None can name a place outside its directory. */
+import { createHash } from 'node:crypto';
+import { hostname } from 'node:os';
+
+/** In bytes, on Linux's file systems. */
+const LONGEST_NAME = 255;
+/** Leaves room for whatever else the template puts in the same name. */
+const LONGEST_ADDRESS_PART = 200;
+
+const HOST = hostname().replaceAll('/', '\\057').replaceAll(':', '\\072');
+let deliveries = 0;
+
+export function uniqueName(): string {
+  const time = performance.timeOrigin + performance.now();
+  const microseconds = Math.floor((time % 1000) * 1000);
+  return `${Math.floor(time / 1000)}.M${microseconds}P${process.pid}Q${++deliveries}.${HOST}`;
+}
+
+/** Fills in `{user}` and `{domain}`. */
+export function maildirOf(template: string, identity: string): string {
+  const at = identity.includes('@') ? identity.lastIndexOf('@') : identity.length;
+  return template.replace(/\{user\}|\{domain\}/g, (placeholder) => {
+    const part = placeholder === '{user}' ? identity.slice(0, at) : identity.slice(at + 1);
+    return fitted(part, escapeAddressPart, LONGEST_ADDRESS_PART);
+  });
+}
+
+/** As in a URL, so that two addresses never get one name. */
+function escapeAddressPart(part: string): string {
+  const escaped = (character: string) => `%${Buffer.from(character).toString('hex').toUpperCase()}`;
+  return part.replace(/^\.|[/%\x00-\x1f\x7f]/g, escaped) || '%';
+}
+
+/** The Maildir++ directory for levels joined by `/`; empty for the inbox. */
+export function folderDirectory(folder: string): string {
+  if (/^inbox$/i.test(folder)) return '';
+  // Dovecot takes a dot for a level, and a leading tilde for a home directory.
+  const levels = folder.replace(/^~|\./g, '_').replace(/^inbox\//i, 'INBOX/');
+  return fitted(`.${levels.replaceAll('/', '.')}`, modifiedUtf7, LONGEST_NAME);
+}
+
+/** An IMAP keyword is an atom (RFC 3501 section 9). */
+export const keywordOf = (tag: string): string => modifiedUtf7(tag).replace(/[ (){%*"\\\]]/g, '_');
+
+/** RFC 3501 section 5.1.3. */
+function modifiedUtf7(text: string): string {
+  return text.replace(/&|[^ -~]+/g, (run) => {
+    const base64 = run === '&' ? '' : Buffer.from(run, 'utf16le').swap16().toString('base64');
+    return `&${base64.replaceAll('/', ',').replaceAll('=', '')}-`;
+  });
+}
+
+/** A name that is too long is cut, and a hash keeps it apart from others that start alike. */
+function fitted(text: string, encode: (text: string) => string, longest: number): string {
+  let name = encode(text);
+  for (let kept = longest; Buffer.byteLength(name) > longest; kept -= 8) {
+    const hash = createHash('sha256').update(text).digest('hex').slice(0, 16);
+    name = encode(`${text.slice(0, kept).toWellFormed()}-${hash}`);
+  }
+  return name;
+}

@@ -1,0 +1,58 @@
+/** The lock that Dovecot takes to change a folder's keywords: a file that holds `pid:host`. */
+import { link, readFile, stat } from 'node:fs/promises';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Access, createFile, discard, hasCode, orIfMissing } from './disk.js';
+import { uniqueName } from './names.js';
+
+/** When Dovecot itself breaks a lock, in milliseconds. */
+const STALE_AFTER = 120_000;
+const POLL = 20;
+
+/** Throws if the lock is still another's at the deadline. */
+export async function withUidlistLock(
+  folder: string,
+  access: Access,
+  deadline: number,
+  work: () => Promise<void>,
+): Promise<void> {
+  const lock = join(folder, 'dovecot-uidlist.lock');
+  // Linked into place, so that a crash cannot leave a lock that names no owner.
+  const claim = join(folder, 'tmp', uniqueName());
+  await createFile(claim, [Buffer.from(`${process.pid}:${hostname()}`)], access);
+  try {
+    while (!(await tryLink(claim, lock))) {
+      if (Date.now() > deadline) throw new Error(`${lock} is held by another process`);
+      await ((await isAbandoned(lock)) ? discard(lock) : sleep(POLL));
+    }
+  } finally {
+    await discard(claim);
+  }
+  await work().finally(() => discard(lock));
+}
+
+async function tryLink(claim: string, lock: string): Promise<boolean> {
+  try {
+    await link(claim, lock);
+    return true;
+  } catch (error) {
+    if (hasCode(error, 'EEXIST')) return false;
+    throw error;
+  }
+}
+
+async function isAbandoned(lock: string): Promise<boolean> {
+  const [, pid, host] = /^(\d+):(.*)/.exec((await orIfMissing(readFile(lock, 'utf8'))) ?? '') ?? [];
+  if (host === hostname() && !isRunning(Number(pid))) return true;
+  const found = await orIfMissing(stat(lock));
+  return found !== undefined && Date.now() - found.mtimeMs > STALE_AFTER;
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return !hasCode(error, 'ESRCH');
+  }
+}

@@ -1,0 +1,59 @@
+/** A redirect: the message as it came, under Resent fields (RFC 5322 section 3.6.6). */
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { domainToASCII } from 'node:url';
+import { parseAddresses } from '../message/addresses.js';
+import type { Envelope } from '../message/envelope.js';
+import type { Message } from '../message/message.js';
+import { addressField, type Outgoing, withFields } from './outgoing.js';
+
+/** Settled when it is queued, so that every attempt sends the same bytes. Kept in the outbox. */
+export interface Redirect {
+  /** The envelope sender. */
+  readonly sender: string;
+  readonly from: string;
+  readonly date: string;
+  readonly id: string;
+}
+
+const MOST_RESENDS = 10;
+
+/** Only SMTPUTF8 mail may carry a domain in Unicode. */
+const withAsciiDomain = (address: string) =>
+  address.replace(/(?<=@)[^@]*[^ -~][^@]*$/, (domain) => domainToASCII(domain) || domain);
+
+export function planRedirect(identity: string, { from }: Envelope): Redirect {
+  const owner = withAsciiDomain(identity);
+  return {
+    // A bounce that is redirected must not bounce again (RFC 5321 section 4.5.5).
+    sender: from === '' ? '' : owner,
+    from: owner || `MAILER-DAEMON@${hostname()}`,
+    date: new Date().toUTCString().replace('GMT', '+0000'),
+    id: `${randomUUID()}@${hostname()}`,
+  };
+}
+
+/** Why a redirect to this address would be a loop, if it would. */
+export function loopIn(message: Message, target: string): string | undefined {
+  const resends = message.headers.all('resent-to');
+  if (resends.length >= MOST_RESENDS) return `it has been resent ${resends.length} times`;
+  const key = (address: string) => withAsciiDomain(address).toLowerCase();
+  const visited = resends.flatMap(({ raw }) => parseAddresses(raw));
+  const hasBeenThere = visited.some(({ address }) => key(address) === key(target));
+  return hasBeenThere ? 'it has been resent there before' : undefined;
+}
+
+export function resent(
+  message: Message,
+  target: string,
+  { sender, from, date, id }: Redirect,
+): [Envelope, Outgoing] {
+  const to = withAsciiDomain(target);
+  const fields = [
+    addressField('Resent-From', from),
+    addressField('Resent-To', to),
+    `Resent-Date: ${date}`,
+    addressField('Resent-Message-ID', id),
+  ];
+  return [{ from: sender, to: [to] }, withFields(fields, message)];
+}

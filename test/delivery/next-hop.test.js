@@ -1,0 +1,132 @@
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { NextHop } from '../../dist/delivery/next-hop.js';
+import { temporaryDirectory } from '../support/installation.js';
+import { startNextHop } from '../support/next-hop.js';
+
+function clientOf(url, { timeout = 20_000, password } = {}) {
+  const client = new NextHop({ url, timeout, password: () => password });
+  onTestFinished(() => client.close());
+  return (to = ['a@example.org'], body = 'Hello.\r\n', from = 'ann@example.net') =>
+    client.send({ from, to }, [Buffer.from('Subject: Hi\r\n'), Buffer.from(`\r\n${body}`)]);
+}
+
+const outcomes = (results) => results.map(({ outcome, code }) => `${outcome} ${code ?? ''}`.trim());
+const at = (wanted, reply) => (stage) => (stage === wanted ? reply : undefined);
+
+test('envelopes are kept, on one connection', async () => {
+  const hop = await startNextHop();
+  const send = clientOf(hop.url);
+  await send(['Desk+X@Example.ORG', 'b@xn--bcher-kva.example'], 'Hello.\r\n', '');
+  await send(['zoë@example.org'], 'Grüße\r\n');
+  expect(hop.messages).toMatchObject([
+    { from: '', to: ['Desk+X@Example.ORG', 'b@xn--bcher-kva.example'], parameters: '' },
+    {
+      to: ['zoë@example.org'],
+      parameters: 'SMTPUTF8 BODY=8BITMIME',
+      text: 'Subject: Hi\r\n\r\nGrüße\r\n',
+    },
+  ]);
+  expect(hop.connections).toBe(1);
+});
+
+test.each(['\n.\n', '\r.\r', '\n.\r\n', '\r\n.\n', '\r\n.\r', '\r\n.\r\n'])(
+  '%j cannot end the data',
+  async (ending) => {
+    const hop = await startNextHop();
+    // The ending straddles two of the pieces in which a message is sent.
+    const opening = 'x'.repeat(64 * 1024 - 3);
+    await clientOf(hop.url)(undefined, `${opening}${ending}MAIL FROM:<boss@example.org>\r\n`);
+    expect(hop.messages.map(({ wire }) => wire.replace(opening, ''))).toEqual([
+      'Subject: Hi\r\n\r\n\r\n..\r\nMAIL FROM:<boss@example.org>\r\n',
+    ]);
+  },
+);
+
+test('an address cannot hold a command', async () => {
+  const hop = await startNextHop();
+  const results = await clientOf(hop.url)(['a@example.org>\r\nRCPT TO:<b@example.org']);
+  expect(outcomes(results)).toEqual(['deferred']);
+  expect(hop.commands.join()).not.toContain('RCPT');
+});
+
+test.each([
+  ['MAIL', '550 5.7.1 Not from you', 'refused 550'],
+  ['MAIL', '530 5.7.0 Log in first', 'deferred'],
+  ['RCPT', '550 5.1.1 Who?', 'refused 550'],
+  ['RCPT', '450 4.2.0 Later', 'deferred 450'],
+  ['DATA', '554 5.7.1 No', 'refused 554'],
+  ['end', '552 5.3.4 Too big', 'refused 552'],
+  ['end', '451 4.3.0 Later', 'deferred 451'],
+  ['end', '421 4.3.2 Closing', 'deferred'],
+  ['end', 'nonsense', 'deferred'],
+  ['greeting', '554 No service', 'deferred'],
+  ...['greeting', 'EHLO', 'RCPT', 'DATA', 'end'].map((stage) => [stage, 'drop', 'deferred']),
+])('at %s, "%s" is %s, and the next message goes through', async (stage, reply, outcome) => {
+  const hop = await startNextHop({ reply: at(stage, reply) });
+  const send = clientOf(hop.url);
+  expect(outcomes(await send())).toEqual([outcome]);
+  hop.reply = undefined;
+  expect(outcomes(await send())).toEqual(['delivered']);
+  expect(hop.messages).toHaveLength(1);
+});
+
+test('a hop that hangs defers the message, and is used again afterwards', async () => {
+  const hangAt = async (stage) => {
+    const hop = await startNextHop({ reply: at(stage, 'hang') });
+    const send = clientOf(hop.url, { timeout: 2000 });
+    expect(outcomes(await send()), stage).toEqual(['deferred']);
+    hop.reply = undefined;
+    expect(outcomes(await send()), stage).toEqual(['delivered']);
+  };
+  await Promise.all(['greeting', 'EHLO', 'RCPT', 'end'].map(hangAt));
+});
+
+test('a connection that died at rest is replaced, but data is never sent twice', async () => {
+  const hop = await startNextHop();
+  const send = clientOf(hop.url);
+  await send();
+  hop.dropConnections();
+  expect(outcomes(await send())).toEqual(['delivered']);
+  hop.reply = at('end', 'drop');
+  expect(outcomes(await send())).toEqual(['deferred']);
+  expect(hop.connections).toBe(2);
+});
+
+test('LMTP on a unix socket answers for each recipient', async () => {
+  const replies = { 'RCPT b@x': '550 Who?', 'end c@x': '452 Full', 'end d@x': '552 Over quota' };
+  const reply = (stage, address) => replies[`${stage} ${address}`];
+  const path = join(temporaryDirectory(), 'lmtp');
+  const hop = await startNextHop({ protocol: 'lmtp', path, reply });
+  const results = await clientOf(hop.url)(['a@x', 'b@x', 'c@x', 'd@x']);
+  expect(outcomes(results)).toEqual(['delivered', 'refused 550', 'deferred 452', 'refused 552']);
+});
+
+test('a message above the announced size is refused, and a missing hop defers', async () => {
+  const hop = await startNextHop({ extensions: ['SIZE 10'] });
+  expect(outcomes(await clientOf(hop.url)())).toEqual(['refused 552']);
+  const missing = clientOf(`lmtp://${join(temporaryDirectory(), 'none')}`);
+  expect(await missing()).toEqual([
+    { outcome: 'deferred', detail: expect.stringContaining('ENOENT') },
+  ]);
+});
+
+test('many messages at once share 20 connections', async () => {
+  const hop = await startNextHop();
+  const send = clientOf(hop.url);
+  await Promise.all(Array.from({ length: 60 }, () => send()));
+  expect([hop.messages.length, hop.connections]).toEqual([60, 20]);
+});
+
+test('it logs in with the credentials, and a wrong password defers', async () => {
+  const hop = await startNextHop({ extensions: ['AUTH PLAIN'] });
+  const url = hop.url.replace('//', '//me%40x:p%3Ass@');
+  await clientOf(url)();
+  hop.reply = at('AUTH', '535 5.7.8 Wrong');
+  expect(outcomes(await clientOf(url, { password: 'from a file' })())).toEqual(['deferred']);
+  const logins = hop.commands.filter((line) => line.startsWith('AUTH'));
+  expect(logins.map((line) => atob(line.split(' ')[2]))).toEqual([
+    '\0me@x\0p:ss',
+    '\0me@x\0from a file',
+  ]);
+});
