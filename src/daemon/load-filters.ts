@@ -3,9 +3,8 @@ import { relative } from 'node:path';
 import type { Config } from '../config/schema.js';
 import { type FilterFile, readFilterFiles } from '../filters/filter-files.js';
 import { compileFilterSet, type FilterSet, type LoadOptions } from '../filters/filter-set.js';
+import { type Lists, openLists } from '../filters/lists/index.js';
 import { defaultSettings, type FilterSettings } from '../filters/settings.js';
-import type { Lists } from '../filters/vocabulary.js';
-import { TEXT } from '../language/types.js';
 import { rulePoliciesOf } from './rule-policies.js';
 
 export interface FilterChoice extends Pick<LoadOptions, 'evaluation'> {
@@ -26,19 +25,27 @@ export function settingsOf(config: Config): FilterSettings {
   };
 }
 
+/** From the working directory, if it is below that. */
+function asShown(directory: string): string {
+  const nearby = relative('.', directory);
+  return nearby.startsWith('..') ? directory : nearby || '.';
+}
+
+/** Each call gives the lists as they are then. */
 export function listsOf(config: Config | undefined): Lists {
-  const domains = config?.org_domains ?? [];
-  const has = (entry: string, ignoreCase: boolean) =>
-    domains.includes(ignoreCase ? entry.toLowerCase() : entry);
-  return new Map([['org_domains', { itemType: TEXT, has, items: () => domains }]]);
+  return openLists({
+    directory: config?.lists && asShown(config.lists),
+    orgDomains: config?.org_domains,
+    orgVips: config?.org_vips,
+    orgDisplayNames: config?.org_display_names,
+  });
 }
 
 /** Faults in the files are in the set's `errors`. Throws if the directory cannot be read. */
 export function loadFilters(config: Config, choice: FilterChoice = {}): FilterSet {
   const { directory = config.filters, files = readFilterFiles(directory), evaluation } = choice;
-  const nearby = relative('.', directory);
   return compileFilterSet(files, settingsOf(config), {
-    directory: nearby.startsWith('..') ? directory : nearby,
+    directory: asShown(directory),
     lists: listsOf(config),
     rulePolicies: rulePoliciesOf(config),
     evaluation,

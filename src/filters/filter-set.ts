@@ -31,11 +31,14 @@ export interface FilterSet {
   readonly settings: FilterSettings;
   /** In the order of running; those that are off or cannot run too. */
   readonly filters: readonly Filter[];
+  /** With the faults in the lists that they use, and in the actions configured for rules. */
   readonly unreadable: readonly Unreadable[];
   /** A set with any must not be run. */
   readonly errors: readonly Diagnostic[];
   /** The filters that do run: enabled, available, and with actions. */
   readonly active: Readonly<Record<Direction, readonly Filter[]>>;
+  /** If so, a verdict can depend on whether the message before has been stored yet. */
+  readonly readsHistory: boolean;
   /** Compiles one more expression, which may refer to the set's filters and lists. */
   readonly compile: (text: string, dialect: Filter['dialect']) => Expression;
 }
@@ -86,7 +89,7 @@ export function compileFilterSet(
     (dialect: Filter['dialect'], names: Vocabulary): Compile =>
     (text) =>
       compileExpression(text, dialect, names, options);
-  const ruleCompiler = compilerFor('mql', ruleVocabulary(vocabulary, lists));
+  const ruleCompiler = compilerFor('mql', ruleVocabulary(vocabulary));
   const actionCompiler = (rule?: FilterDefinition) =>
     compilerFor('manitou', actionVocabulary(vocabulary, rule));
   const policyErrors = rulePolicies.flatMap(({ actions = [] }) =>
@@ -124,7 +127,10 @@ export function compileFilterSet(
   }
   spreadUnavailability(filters);
 
-  const unreadable = [...entries.filter(isUnreadable), ...policyErrors.map(asUnreadable)];
+  const unreadable = [
+    ...entries.filter(isUnreadable),
+    ...[...policyErrors, ...(lists?.errors?.() ?? [])].map(asUnreadable),
+  ];
   const runnable = filters.filter(
     (filter) => filter.enabled && filter.actions.length > 0 && stateOf(filter) === 'ok',
   );
@@ -141,6 +147,7 @@ export function compileFilterSet(
       in: runnable.filter(({ direction }) => direction !== 'out'),
       out: runnable.filter(({ direction }) => direction !== 'in'),
     },
+    readsHistory: vocabulary.readsHistory(),
     compile: (text, dialect) => compileExpression(text, dialect, vocabulary, options),
   };
 }

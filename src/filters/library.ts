@@ -5,6 +5,7 @@ import type { Message } from '../message/message.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { readFilterFiles } from './filter-files.js';
 import { assertValid, compileFilterSet, type FilterSet } from './filter-set.js';
+import { openLists } from './lists/index.js';
 import { runFilters as run } from './run.js';
 import { type Circumstances, Scene } from './scene.js';
 import { defaultSettings, type FilterSettings } from './settings.js';
@@ -13,6 +14,11 @@ import type { Verdict } from './verdict.js';
 
 /** What is left out is taken from the message's header, and `now` from the clock. */
 export type MessageOptions = Partial<Circumstances>;
+
+export interface FilterOptions extends Partial<FilterSettings> {
+  /** The directory of the `$lists`. */
+  readonly lists?: string;
+}
 
 export interface CompiledExpression {
   readonly warnings: readonly Diagnostic[];
@@ -24,29 +30,29 @@ const circumstancesOf = (message: Message, options?: MessageOptions) => ({
   ...options,
 });
 
+function installationOf({ lists: directory, ...given }: FilterOptions) {
+  const settings = { ...defaultSettings(), ...given };
+  return { settings, lists: openLists({ directory, orgDomains: settings.orgDomains }) };
+}
+
 /** Throws a SourceError if the text is not a valid expression. */
 export function compile(
   text: string,
-  { dialect, ...settings }: { dialect?: DialectName } & Partial<FilterSettings> = {},
+  { dialect, ...options }: { dialect?: DialectName } & FilterOptions = {},
 ): CompiledExpression {
-  const expression = compileStandalone(text, { dialect, hasMessage: true });
-  const complete = { ...defaultSettings(), ...settings };
+  const { settings, lists } = installationOf(options);
+  const expression = compileStandalone(text, { dialect, lists, hasMessage: true });
   return {
     warnings: expression.warnings,
-    evaluate: (message, options) =>
-      expression.evaluate(new Scene(message, circumstancesOf(message, options), complete)),
+    evaluate: (message, given) =>
+      expression.evaluate(new Scene(message, circumstancesOf(message, given), settings)),
   };
 }
 
 /** Throws a SourceError if any filter in the directory is invalid. */
-export function loadFilters(directory: string, settings: Partial<FilterSettings> = {}): FilterSet {
-  return assertValid(
-    compileFilterSet(
-      readFilterFiles(directory),
-      { ...defaultSettings(), ...settings },
-      { directory },
-    ),
-  );
+export function loadFilters(directory: string, options: FilterOptions = {}): FilterSet {
+  const { settings, lists } = installationOf(options);
+  return assertValid(compileFilterSet(readFilterFiles(directory), settings, { directory, lists }));
 }
 
 export function runFilters(

@@ -9,7 +9,6 @@ import type { Message } from '../message/message.js';
 import { settle } from '../message/pending.js';
 import { type Diagnostic, locate, type Problem, SourceError } from '../source/diagnostic.js';
 import { Conditions, describeCycle } from './conditions.js';
-import { functionFamilies } from './functions/index.js';
 import type { Circumstances, Scene } from './scene.js';
 import { type Lists, messageVocabulary } from './vocabulary.js';
 
@@ -85,18 +84,18 @@ export function assumedCircumstances(message: Message, now: number): Circumstanc
 }
 
 function withData(vocabulary: Vocabulary, { data, hasMessage }: StandaloneOptions): Vocabulary {
-  const { fields } = vocabulary;
+  const { fields, functions: usual } = vocabulary;
   const get = (name: string): Binding | undefined =>
     hasMessage && !data?.has(name)
       ? fields.get(name)
       : { type: ANY, evaluate: () => data?.get(name) ?? null };
   // Data named like a built-in, such as `subject`, is what a bare word then means.
-  const declarations = Object.values(functionFamilies).flat();
+  const declarations = [...new Set([...usual.keys()].flatMap((name) => usual.get(name) ?? []))];
   const isShadowed = declarations.some(({ name, bare }) => bare && data?.has(name));
   const functions = isShadowed
     ? new FunctionTable(
         declarations.map((one) => (data?.has(one.name) ? { ...one, bare: false } : one)),
       )
-    : vocabulary.functions;
+    : usual;
   return { ...vocabulary, functions, fields: { get, keys: () => fields.keys() } };
 }

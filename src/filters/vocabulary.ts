@@ -1,6 +1,6 @@
 /** The names that filters may use. */
+import { distance } from 'fastest-levenshtein';
 import type { Evaluate } from '../language/frame.js';
-import type { NamedList } from '../language/named-list.js';
 import type { Field } from '../language/types.js';
 import {
   type Binding,
@@ -8,16 +8,24 @@ import {
   type Names,
   type Vocabulary,
 } from '../language/vocabulary.js';
-import { nearest } from '../source/suggestion.js';
-import { functionFamilies } from './functions/index.js';
+import { functionFamiliesIn } from './functions/index.js';
+import { historyLists } from './history/lists.js';
+import { type Lists, openLists } from './lists/index.js';
 import { stableFields, volatileFields } from './model/index.js';
 import { whyUnavailable } from './model/unavailable.js';
 import { type Scene, sceneOf } from './scene.js';
 
-export interface Lists extends Names<NamedList> {
-  /** Where a list that `get` does not give was looked for. */
-  whyMissing?(name: string): string;
+export type { Lists };
+
+export interface MessageVocabulary extends Vocabulary {
+  /** As `whyUnavailable`, but no list is taken for a slip of the pen. */
+  readonly whyAbsent: (name: string) => string | undefined;
+  /** Whether anything that has been compiled with it reads sender history. */
+  readonly readsHistory: () => boolean;
 }
+
+/** A missing list whose name is within so many letters of another's is a mistake. */
+const WIDEST_SLIP = 2;
 
 function bindings(fields: Readonly<Record<string, Field<Scene>>>, volatile: boolean) {
   return Object.entries(fields).map(([name, { type, read }]): [string, Binding] => [
@@ -26,28 +34,41 @@ function bindings(fields: Readonly<Record<string, Field<Scene>>>, volatile: bool
   ]);
 }
 
-const functions = new FunctionTable(Object.values(functionFamilies).flat());
 const fields = new Map([...bindings(stableFields, false), ...bindings(volatileFields, true)]);
-
-/** Why a function, field or `$list` is missing. Undefined for a function or field that is just wrong. */
-export function whyAbsent(name: string, lists: Lists | undefined): string | undefined {
-  if (!name.startsWith('$')) return whyUnavailable(name);
-  return `the list ${name} is missing: ${lists?.whyMissing?.(name.slice(1)) ?? 'no lists are configured'}`;
-}
 
 export function messageVocabulary(
   conditions: Names<Evaluate>,
-  lists: Lists = new Map(),
-): Vocabulary {
-  const isMisspeltList = (name: string) => {
-    const meant = name.startsWith('$') ? nearest(name.slice(1), lists.keys()) : undefined;
-    return meant !== undefined && `$${meant}` !== name;
-  };
+  lists: Lists = openLists({}),
+): MessageVocabulary {
+  let readsHistory = false;
+  const usesHistory = () => (readsHistory = true);
+  const listNames = () => [...historyLists.keys(), ...lists.keys()];
+
+  function whyAbsent(name: string): string | undefined {
+    if (!name.startsWith('$')) return whyUnavailable(name);
+    const cause = lists.whyMissing?.(name.slice(1)) ?? 'no directory of lists is configured';
+    return `${name} is missing: ${cause}`;
+  }
+
+  function isMisspeltList(name: string): boolean {
+    if (!name.startsWith('$')) return false;
+    const apart = listNames().map((known) => distance(`$${known}`, name));
+    return !apart.includes(0) && apart.some((letters) => letters <= WIDEST_SLIP);
+  }
+
   return {
-    functions,
+    functions: new FunctionTable(Object.values(functionFamiliesIn({ lists, usesHistory })).flat()),
     fields,
-    lists,
     conditions,
-    whyUnavailable: (name) => (isMisspeltList(name) ? undefined : whyAbsent(name, lists)),
+    lists: {
+      keys: listNames,
+      get(name) {
+        if (historyLists.has(name)) usesHistory();
+        return historyLists.get(name) ?? lists.get(name);
+      },
+    },
+    whyAbsent,
+    whyUnavailable: (name) => (isMisspeltList(name) ? undefined : whyAbsent(name)),
+    readsHistory: () => readsHistory,
   };
 }

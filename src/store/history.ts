@@ -1,67 +1,109 @@
-/** Who has written, and been written to. */
+/** Keeps account of who has written and been written to, and of how their mail was labelled. */
 import type { Circumstances } from '../filters/scene.js';
-import type { Contacts, Role, SenderHistory } from '../filters/sender-history.js';
-import type { Message } from '../message/message.js';
+import {
+  addressParty,
+  MOST_COUNTED,
+  type Party,
+  partyIn,
+  type Role,
+  standpointOf,
+} from '../filters/sender-history.js';
+import { Message } from '../message/message.js';
+import { type Content, readContent } from './contents.js';
 import type { Database } from './database.js';
+import { HistoryView, latestSequence, OF_PARTY } from './history-view.js';
+import type { Label, MessageRow } from './stored-message.js';
 
-function correspondentsOf(message: Message, { direction, envelope }: Circumstances) {
-  const inHeader = (name: string) => message.addresses(name).map(({ address }) => address);
-  const roles: [Role, readonly string[]][] =
-    direction === 'out'
-      ? [['recipient', envelope.to]]
-      : [
-          ['sender', inHeader('from').slice(0, 1)],
-          ['reply-to', inHeader('reply-to').slice(0, 1)],
-        ];
-  return roles.flatMap(([role, addresses]) =>
-    addresses
-      .filter((address) => address.includes('@'))
-      .flatMap((address) => [address, address.slice(address.lastIndexOf('@'))])
-      .map((party) => ({ party: party.toLowerCase(), role })),
-  );
+const HOUR = 3_600_000;
+
+type Correspondent = Party & { readonly role: Role };
+
+function withDomain(role: Role, party: Party | undefined): Correspondent[] {
+  return party ? [party.local, ''].map((local) => ({ role, domain: party.domain, local })) : [];
 }
 
-/** Inside a write. `message` is as it was received. */
+function authorsOf(message: Message): Correspondent[] {
+  const sender = partyIn(message, 'from');
+  const replyTo = partyIn(message, 'reply-to');
+  const isAnother = replyTo?.local !== sender?.local || replyTo?.domain !== sender?.domain;
+  return [
+    ...withDomain('sender', sender),
+    ...(replyTo && isAnother ? [{ role: 'reply-to', ...replyTo } as const] : []),
+  ];
+}
+
+function correspondentsOf(
+  message: Message,
+  { direction, envelope }: Circumstances,
+): Correspondent[] {
+  if (direction === 'in') return authorsOf(message);
+  // An absence notice or a bounce (RFC 3834) goes to anyone at all, and solicits nothing.
+  if (/^auto-replied/i.test(message.header('auto-submitted') ?? '')) return [];
+  return envelope.to.flatMap((address) => withDomain('recipient', addressParty(address)));
+}
+
+/**
+ * Whether a row would tell nothing new: a copy of the message has one, or the count has reached
+ * its ceiling and there is one from the last hour. A busy sender thus costs next to no writes.
+ */
+const IS_KNOWN = `SELECT max(fingerprint = :fingerprint)
+    OR (count(*) = ${MOST_COUNTED} AND max(received_at) > :now - ${HOUR})
+  FROM (SELECT received_at, fingerprint FROM correspondents
+        WHERE ${OF_PARTY} AND received_at <= :now ORDER BY received_at DESC LIMIT ${MOST_COUNTED})`;
+
+/** Inside the write that stores the message, which is given as it was received. */
 export function indexCorrespondents(
   db: Database,
   number: number,
   message: Message,
   circumstances: Circumstances,
 ): void {
-  const insert = db.sql('INSERT OR IGNORE INTO correspondents VALUES (?, ?, ?, ?)');
-  for (const { party, role } of correspondentsOf(message, circumstances)) {
-    insert.run(party, role, circumstances.now, number);
+  const standpoint = standpointOf(message, circumstances.now);
+  const isKnown = db.sql(IS_KNOWN).pluck();
+  const insert = db.sql(
+    `INSERT INTO correspondents
+     VALUES (:role, :domain, :local, :now, :number + (SELECT total FROM label_changes), :fingerprint)`,
+  );
+  for (const correspondent of correspondentsOf(message, circumstances)) {
+    const row = { ...correspondent, ...standpoint, number };
+    if (!isKnown.get(row)) insert.run(row);
   }
-}
-
-/** History as one run of the filters sees it. Mail that is stored later never changes its answers. */
-export interface HistoryView extends SenderHistory {
-  /** The number of the last message in view; set by the first question. */
-  readonly horizon: number | undefined;
 }
 
 export class History {
   constructor(private readonly db: Database) {}
 
   /** A replay gives the horizon that was stored with the message. */
-  view(horizon?: number): HistoryView {
+  view(horizon?: number): Pick<HistoryView, keyof HistoryView> {
+    return new HistoryView(this.db, horizon);
+  }
+
+  /** Sets a message's label, or clears it. Gives false if there is no such message. */
+  label(number: number, label: Label | undefined): Promise<boolean> {
     const { db } = this;
-    const view = {
-      horizon,
-      async contacts(party: string, role: Role, before: number, most: number) {
-        await db.flushed();
-        view.horizon ??=
-          db.sql<{ last: number }>('SELECT max(number) AS last FROM messages').get()?.last ?? 0;
-        const found = db
-          .sql<Contacts>(
-            `SELECT count(*) AS count, min(received_at) AS firstAt, max(received_at) AS lastAt FROM (
-               SELECT received_at FROM correspondents
-               WHERE party = ? AND role = ? AND received_at < ? AND message <= ? LIMIT ?)`,
-          )
-          .get(party, role, before, view.horizon, most);
-        return found?.count ? found : undefined;
-      },
-    };
-    return view;
+    return db.write(() => {
+      const row = db
+        .sql<MessageRow>('UPDATE messages SET label = ? WHERE number = ? RETURNING *')
+        .get(label ?? null, number);
+      if (!row) return false;
+      db.sql('UPDATE label_changes SET total = total + 1').run();
+      const sequence = latestSequence(db);
+      db.sql(
+        'UPDATE labelled_correspondents SET withdrawn = ? WHERE message = ? AND withdrawn IS NULL',
+      ).run(sequence, number);
+      if (label && row.direction === 'in') this.#labelAuthors(row, sequence);
+      return true;
+    });
+  }
+
+  #labelAuthors({ content, number, label, received_at }: MessageRow, sequence: number): void {
+    // A foreign key sees to it that the content is there.
+    const message = Message.parse((readContent(this.db, content) as Content).bytes);
+    const insert = this.db.sql(
+      `INSERT INTO labelled_correspondents
+       VALUES (:role, :domain, :local, :label, :now, :sequence, NULL, :fingerprint, :number)`,
+    );
+    const common = { ...standpointOf(message, received_at), label, sequence, number };
+    for (const author of authorsOf(message)) insert.run({ ...author, ...common });
   }
 }

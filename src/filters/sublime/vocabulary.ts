@@ -2,7 +2,7 @@
 import { field, record, TEXT } from '../../language/types.js';
 import type { Binding, Vocabulary } from '../../language/vocabulary.js';
 import type { FilterDefinition } from '../definition.js';
-import { type Lists, whyAbsent } from '../vocabulary.js';
+import type { MessageVocabulary } from '../vocabulary.js';
 
 const RULE = record<FilterDefinition>('Rule', {
   name: field(TEXT, 'Its name.', (rule) => rule.name),
@@ -11,8 +11,8 @@ const RULE = record<FilterDefinition>('Rule', {
 });
 
 /** A missing list is never taken for a slip: `$tranco_1m` is not `$tranco_10k` misspelt. */
-export function ruleVocabulary(usual: Vocabulary, lists: Lists | undefined): Vocabulary {
-  return { ...usual, whyUnavailable: (name) => whyAbsent(name, lists) };
+export function ruleVocabulary(usual: MessageVocabulary): Vocabulary {
+  return { ...usual, whyUnavailable: usual.whyAbsent };
 }
 
 /** Adds `rule`, the rule that matched. Without one, the actions can only be checked. */

@@ -1,0 +1,27 @@
+import { Argument, type Command } from 'commander';
+import { type Label, LABELS, messageJson } from '../../../store/stored-message.js';
+import { describe, jsonOption } from '../../command.js';
+import { configOf, findMessage, withStore } from '../../installation.js';
+import { print, printJson } from '../../output.js';
+
+export function define(command: Command): void {
+  describe(
+    command,
+    "say what a message is, for its sender's history",
+    'message label 42 spam',
+    'message label 42 none',
+  )
+    .argument('<id>', "the message's number or id")
+    .addArgument(new Argument('<label>', 'none clears the label').choices([...LABELS, 'none']))
+    .addOption(jsonOption())
+    .action(async (id: string, label: Label | 'none', { json }: { json?: boolean }) => {
+      const message = await withStore(configOf(command), async (store) => {
+        const { number } = await findMessage(store, id);
+        await store.history.label(number, label === 'none' ? undefined : label);
+        return findMessage(store, id);
+      });
+      if (json) return printJson(messageJson(message));
+      const state = message.label ? `is labelled ${message.label}` : 'has no label';
+      await print(`Message ${message.number} ${state}.`);
+    });
+}
