@@ -57,7 +57,7 @@ function splitList(raw: string): Mailbox[] {
     else entry = [];
   }
   finish(';');
-  return mailboxes;
+  return mailboxes.filter(({ name, address }) => name !== '' || address !== '');
 }
 
 const COMMA: Token = { kind: 'separator', text: ',', followsBlank: false };
@@ -103,8 +103,7 @@ function mailboxesOf(tokens: readonly Token[]): Mailbox[] {
   const angle = words.findLast(({ kind }) => kind === 'angle');
   if (angle) {
     const name = phraseOf(words.filter((word) => word !== angle)) || comment();
-    const address = insideAngles(angle.text);
-    return name === '' && address === '' ? [] : [{ name, address }];
+    return [{ name, address: insideAngles(angle.text) }];
   }
   const runs = unbrokenRuns(words);
   const addresses = runs.filter((run) => run.some(isAddressSign));
@@ -118,7 +117,7 @@ function mailboxesOf(tokens: readonly Token[]): Mailbox[] {
   if (isUser && !addressOf(others).includes('=?')) {
     return [{ name: comment(), address: addressOf(others) }];
   }
-  return others.length === 0 ? [] : [{ name: phraseOf(others), address: '' }];
+  return [{ name: phraseOf(others), address: '' }];
 }
 
 /** Blanks part words, except around the "@" of an address. */

@@ -30,7 +30,7 @@ export async function splitMultipart(root: Part, problems: Problems): Promise<Pa
 /** The declared one; or, if the body does not have it, the first line that looks like one. */
 function boundaryOf({ parameters: { boundary }, encoded }: Part): string | undefined {
   if (boundary && encoded.includes(`--${boundary}`)) return boundary;
-  return /^--(\S{1,200})[ \t]*\r?\ncontent-/im.exec(encoded.toString('latin1', 0, 8192))?.[1];
+  return /^--(.{1,200})\r?\ncontent-/im.exec(encoded.toString('latin1', 0, 8192))?.[1]?.trimEnd();
 }
 
 async function split(root: Part, boundary: string, problems: Problems): Promise<Entity[]> {

@@ -41,7 +41,7 @@ function* pairsOf(field: string): Generator<[name: string, value: string]> {
       opening.lastIndex = end;
       yield [name, text];
     } else {
-      const ending = /^(file)?name/.test(name) ? /;|$/g : /;|\s\(|\s[\w-]+=|$/g;
+      const ending = /^(file)?name/.test(name) ? /;|$/g : /;|\s\(|\s[\w.-]+=|$/g;
       ending.lastIndex = start;
       opening.lastIndex = ending.exec(field)?.index ?? field.length;
       yield [name, field.slice(start, opening.lastIndex).trim()];

@@ -59,9 +59,8 @@ function headerAt(
   let last: string | undefined;
   let length = 0;
   for (let line; (line = lines[start + length]); length++) {
-    const [, label = '', value = ''] = LABELLED.exec(line.text) ?? [];
-    const field = LABELS.get(label.toLowerCase());
-    if (field !== undefined && !(field in fields)) fields[(last = field)] = value.trim();
+    const found = labelledField(line.text);
+    if (found && !(found.field in fields)) fields[(last = found.field)] = found.value;
     else if (last !== undefined && isWrapped(lines, start + length)) {
       fields[last] = `${fields[last] ?? ''} ${line.text.trim()}`;
     } else break;
@@ -71,10 +70,16 @@ function headerAt(
   return isHeader ? { length, fields } : undefined;
 }
 
-/** An unlabelled line between two labelled ones goes on with a long list of addresses. */
+/** An unlabelled line between two labelled ones goes on with the first. */
 function isWrapped(lines: readonly Line[], index: number): boolean {
-  const isLabelled = (offset: number) => LABELLED.test(lines[index + offset]?.text ?? '');
-  return (lines[index]?.text ?? '').includes('@') && !isLabelled(0) && isLabelled(1);
+  const [text = '', next = ''] = [lines[index]?.text, lines[index + 1]?.text];
+  return text !== '' && !LABELLED.test(text) && labelledField(next) !== undefined;
+}
+
+function labelledField(text: string): { field: string; value: string } | undefined {
+  const [, label = '', value = ''] = LABELLED.exec(text) ?? [];
+  const field = LABELS.get(label.toLowerCase());
+  return field === undefined ? undefined : { field, value: value.trim() };
 }
 
 function attributionAt(lines: readonly Line[], start: number): Preamble | undefined {

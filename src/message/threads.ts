@@ -51,8 +51,9 @@ export function splitThreads(lines: readonly Line[], problems: Problems): Thread
   }
   const banners = takeBanners(own.lines);
   const [, first, ...others] = threads;
-  // A message that is forwarded without a word is all that its sender has to say.
-  return first && isBlank(own) && first.fields.subject !== undefined
+  // What is forwarded without a word, or is not marked as quoted, is all that the sender says.
+  const isPresented = first?.fields.subject !== undefined || first?.lines[0]?.depth === 0;
+  return first && isPresented && isBlank(own)
     ? { current: first, banners, previous: others }
     : { current: own, banners, previous: threads.slice(1) };
 }

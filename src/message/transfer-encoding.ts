@@ -7,11 +7,12 @@ export function decodeTransfer(encoded: Buffer, encoding: string): Buffer {
   return /^"?quoted.printable/i.test(encoding) ? decodeQuotedPrintable(encoded) : encoded;
 }
 
-/** Padding ends a block and not the data: list servers append their footer as another block. */
+/** List servers append a footer after the padding: as another block, or as text, which is dropped. */
 export function decodeBase64(encoded: string): Buffer {
   const decoded = Buffer.alloc(Math.ceil(encoded.length * 0.75));
   let length = 0;
   for (const [block] of encoded.matchAll(/[^=]+/g)) {
+    if (length > 0 && /[^A-Za-z0-9+/\s]|\w \w/.test(block)) break;
     // Node would take these two for digits of the URL alphabet, and shift all that follows.
     length += decoded.write(block.replace(/[-_]/g, ''), length, 'base64');
   }

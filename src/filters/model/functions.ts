@@ -1,5 +1,6 @@
 /** The functions that give or take the types of the model. */
 import { applying, type FunctionDeclaration } from '../../language/declaration.js';
+import { namesUtf16 } from '../../language/functions/encodings.js';
 import { array, flag, instance, labelled, repeated, text } from '../../language/parameters.js';
 import { prepared } from '../../language/text/prepare.js';
 import { arrayOf, field, record, TEXT } from '../../language/types.js';
@@ -37,11 +38,10 @@ function queryOf(expression: string): Query {
 }
 
 /** UTF-16 without a byte order mark shows itself by the zero bytes of its ASCII characters. */
-function textOf(part: Part, encodings: readonly Value[] = []): string {
+function textOf(part: Part, encodings?: readonly Value[]): string {
   const { content, charset } = part;
   const isWide = content[1] === 0 && content[3] === 0;
-  const wide = encodings.find((name) => typeof name === 'string' && /^utf-?16-?le$/i.test(name));
-  return decodeText(content, isWide && wide ? 'utf-16le' : charset, WESTERN);
+  return decodeText(content, isWide && namesUtf16(encodings) ? 'utf-16le' : charset, WESTERN);
 }
 
 export const parsingFunctions: FunctionDeclaration[] = [

@@ -2,9 +2,9 @@
 import { isUtf8 } from 'node:buffer';
 import { hash } from 'node:crypto';
 import { applying, type FunctionDeclaration } from '../declaration.js';
-import { flag, labelled, text } from '../parameters.js';
+import { array, flag, labelled, text } from '../parameters.js';
 import { arrayOf, TEXT } from '../types.js';
-import { EvaluationError } from '../values.js';
+import { EvaluationError, type Value } from '../values.js';
 
 /** A shorter run is more often an ordinary word that happens to decode. */
 const SHORTEST_RUN = 8;
@@ -19,12 +19,27 @@ function decodeText(base64: string): string | null {
   return isUtf8(bytes) ? bytes.toString() : null;
 }
 
-function scanBase64(haystack: string, format = 'standard', ignorePadding = false): string[] {
+/** As PowerShell and Windows scripts write it; told from other bytes by the zeros of its ASCII. */
+function decodeWideText(base64: string): string | null {
+  const bytes = Buffer.from(base64, 'base64');
+  return bytes[1] === 0 && bytes[3] === 0 ? bytes.toString('utf16le') : null;
+}
+
+/** Whether Sublime's `encodings` argument asks for UTF-16, beside the UTF-8 that is always tried. */
+export const namesUtf16 = (encodings: readonly Value[] = []): boolean =>
+  encodings.some((name) => typeof name === 'string' && /^utf-?16-?le$/i.test(name));
+
+function scanBase64(
+  haystack: string,
+  format = 'standard',
+  ignorePadding = false,
+  encodings?: readonly Value[],
+): string[] {
   const runs = RUNS.get(format);
   if (!runs) throw new EvaluationError(`the format is "standard" or "url", not "${format}"`);
   return (haystack.match(runs) ?? [])
     .filter((run) => run.length >= SHORTEST_RUN && (ignorePadding || run.length % 4 === 0))
-    .flatMap((run) => decodeText(run) ?? [])
+    .flatMap((run) => (namesUtf16(encodings) ? decodeWideText(run) : null) ?? decodeText(run) ?? [])
     .filter((decoded) => !/[\x00-\x08\x0e-\x1f\x7f]/.test(decoded));
 }
 
@@ -54,11 +69,16 @@ export const encodingFunctions: FunctionDeclaration[] = [
   {
     name: 'strings.scan_base64',
     aliases: ['beta.scan_base64'],
-    summary: `Each run of ${SHORTEST_RUN} or more base64 characters that decodes to text, decoded. \`format\` is "standard" or "url".`,
+    summary: `Each run of ${SHORTEST_RUN} or more base64 characters that decodes to text, decoded. \`format\` is "standard" or "url"; \`encodings\` may add "utf16-le" to UTF-8.`,
     example: ['strings.scan_base64("u: b3BzQGV4YW1wbGUub3Jn")', ['ops@example.org']],
     returns: arrayOf(TEXT),
     ...applying(
-      [text('text'), labelled(text('format')), labelled(flag('ignore_padding'))],
+      [
+        text('text'),
+        labelled(text('format')),
+        labelled(flag('ignore_padding')),
+        labelled(array('encodings')),
+      ],
       scanBase64,
     ),
   },

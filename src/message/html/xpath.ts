@@ -26,7 +26,7 @@ let step: (() => void) | undefined;
 
 /** Throws if the expression is not XPath, or gives something other than nodes. */
 export function compileQuery(expression: string): Query {
-  const parsed = (library ??= linear(xpath() as Library)).parse(expression);
+  const parsed = (library ??= linear(xpath() as Library)).parse(withoutStrayBrackets(expression));
   const query: Query = (node, onStep) => {
     step = onStep;
     try {
@@ -37,6 +37,13 @@ export function compileQuery(expression: string): Query {
   };
   query(new HtmlNode(NodeType.document, '#document', 0), () => undefined);
   return query;
+}
+
+/** Sublime's engine passes over a surplus "]" at the end, and published rules have one. */
+function withoutStrayBrackets(expression: string): string {
+  const syntax = expression.replace(/"[^"]*"|'[^']*'/g, '');
+  const hasSurplus = syntax.split(']').length === syntax.split('[').length + 1;
+  return hasSurplus ? expression.replace(/\]$/, '') : expression;
 }
 
 /**

@@ -1,0 +1,123 @@
+import { describe, expect, test } from 'vitest';
+import { compile, Message } from '../../dist/index.js';
+import * as limits from '../../dist/message/limits.js';
+import { mail } from '../support/mail.js';
+import { file, html, joined, multipart, part, plain } from './samples.js';
+
+async function read(expression, text) {
+  const message = Message.parse(Buffer.from(text));
+  const value = await compile(expression, { dialect: 'mql' }).evaluate(message);
+  return { value, problems: message.problems.join('; ') };
+}
+
+const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+const saying = (value, problem) => ({ value, problems: expect.stringContaining(problem) });
+
+const nested = (depth) =>
+  times(depth, (level) => `b${level}`).reduce(
+    (inner, boundary) =>
+      part({ 'Content-Type': `multipart/mixed; boundary=${boundary}` }, joined([inner], boundary)),
+    plain('deep'),
+  );
+
+describe('mail past a limit is read as far as it goes, and says so', () => {
+  test('the header', async () => {
+    const text = mail({ 'X-Filler': times(2000, () => 'x'.repeat(900)) });
+    expect(await read('subject.subject', text)).toEqual(saying('Hello', 'header is too large'));
+  });
+
+  test('parts', async () => {
+    const count = (parts) =>
+      read('length(attachments)', multipart(times(parts, () => file('a', 'b'))));
+    expect(await count(limits.MOST_PARTS)).toEqual({ value: limits.MOST_PARTS, problems: '' });
+    expect(await count(limits.MOST_PARTS + 1)).toEqual(
+      saying(limits.MOST_PARTS, 'more than 1000 parts'),
+    );
+  });
+
+  test('parts inside parts', async () => {
+    const text = (depth) => read('body.text', multipart([plain('top'), nested(depth)]));
+    expect(await text(limits.DEEPEST_PART - 1)).toEqual({ value: 'top\ndeep', problems: '' });
+    expect(await text(limits.DEEPEST_PART)).toEqual(
+      saying(expect.stringMatching(/^top\s*$/), 'nested'),
+    );
+  });
+
+  test.each(['<div>', '<a>', '<body>'])('HTML deep in %s', async (tag) => {
+    const text = html(`${tag.repeat(20_000)}<a href="http://example.net">last</a>`);
+    const { value } = await read('[body.text, body.links[0].display_text]', text);
+    expect(value).toEqual(['last', 'last']);
+  });
+
+  test('deep HTML says that it was flattened', async () => {
+    expect(await read('body.text', html(`${'<b>'.repeat(600)}x`))).toEqual(
+      saying('x', 'flattened'),
+    );
+  });
+
+  test('nodes of HTML', async () => {
+    const text = html(`first${'<i></i>'.repeat(limits.MOST_NODES)}last`);
+    expect(await read('body.text', text)).toEqual(saying('first', 'HTML is too large'));
+  });
+
+  test('links', async () => {
+    const text = mail({}, times(limits.MOST_LINKS + 5, (n) => `http://example.net/${n}`).join(' '));
+    expect(await read('length(body.links)', text)).toEqual(saying(limits.MOST_LINKS, 'links'));
+  });
+
+  test('quoted messages', async () => {
+    const text = mail({}, `Hi\n${'From: a\nDate: b\n\n'.repeat(limits.MOST_THREADS + 5)}`);
+    expect(await read('length(body.previous_threads)', text)).toEqual(
+      saying(limits.MOST_THREADS, 'quoted'),
+    );
+  });
+
+  test('an attached message reports to the one around it', async () => {
+    const text = multipart([file('a.eml', html('<b>'.repeat(600)))]);
+    const result = await read('file.parse_eml(attachments[0]).body.text', text);
+    expect(result).toEqual(saying('', 'flattened'));
+  });
+
+  test('attached messages are opened only as deep as a filter asks', async () => {
+    const text = `${'Content-Type: message/rfc822\r\n\r\n'.repeat(10_000)}x`;
+    const result = await read('length(file.parse_eml(attachments[0]).attachments)', text);
+    expect(result).toEqual({ value: 1, problems: '' });
+  });
+});
+
+// At this size quadratic work runs into the test's time limit.
+describe('repetitive mail is read in linear time', () => {
+  const flood = (unit) => unit.repeat(250_000 / unit.length);
+
+  test.each([' ', '(', '"', '<', '=?a?q?', '@[', ';a=', '[', 'a.'])(
+    'a header of "%s"',
+    async (unit) => {
+      const reads = {
+        From: 'sender.email.domain.valid',
+        Subject: 'subject.is_reply',
+        Received: 'length(headers.domains) + length(headers.ips) > 0',
+        'Content-Type': 'length(attachments) > 0',
+      };
+      for (const [name, expression] of Object.entries(reads)) {
+        expect((await read(expression, mail({ [name]: `x${flood(unit)}x` }))).value).toBe(false);
+      }
+    },
+  );
+
+  test.each([' ', '.', '\r', '>', '<', '<meta ', '&', '_'])('a body of %j', async (unit) => {
+    const expression =
+      'strings.starts_with(body.current_thread.text, "Hi") and length(body.links) == 1';
+    const body = `Hi http://example.net/${flood(unit)}x`;
+    for (const text of [mail({}, body), html(body)]) {
+      expect((await read(expression, text)).value).toBe(true);
+    }
+  });
+
+  test('XPath over nested tables and very many links', async () => {
+    const text = html('<table><tr><td>'.repeat(100) + '<a></a>'.repeat(500));
+    const query = 'length(html.xpath(body.html, "//table//table//table//table//a").nodes)';
+    expect((await read(query, text)).value).toBe(500);
+    const many = html('<a></a>'.repeat(100_000));
+    expect((await read('length(html.xpath(body.html, "//a").nodes)', many)).value).toBe(100_000);
+  });
+});
