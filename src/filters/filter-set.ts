@@ -11,6 +11,7 @@ import { type FilterDefinition, isUnreadable, type Unreadable } from './definiti
 import type { FilterFile } from './filter-files.js';
 import { readDefinitions } from './read-definitions.js';
 import type { FilterSettings } from './settings.js';
+import { ifLacking } from './sublime/lacks.js';
 import { withDistinctNames } from './sublime/names.js';
 import { type RulePolicy, underPolicy } from './sublime/policy.js';
 import { actionVocabulary, ruleVocabulary } from './sublime/vocabulary.js';
@@ -89,7 +90,9 @@ export function compileFilterSet(
     (dialect: Filter['dialect'], names: Vocabulary): Compile =>
     (text) =>
       compileExpression(text, dialect, names, options);
-  const ruleCompiler = compilerFor('mql', ruleVocabulary(vocabulary));
+  const forRules = ruleVocabulary(vocabulary);
+  const ruleCompiler: Compile = (text) =>
+    ifLacking(text, forRules) ?? compileExpression(text, 'mql', forRules, options);
   const actionCompiler = (rule?: FilterDefinition) =>
     compilerFor('manitou', actionVocabulary(vocabulary, rule));
   const policyErrors = rulePolicies.flatMap(({ actions = [] }) =>

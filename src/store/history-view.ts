@@ -38,19 +38,13 @@ const nextParty = (beyond: string) => `SELECT domain, local FROM correspondents
 const NEXT_DOMAIN = nextParty("domain > :domain AND local = ''");
 const NEXT_ADDRESS = nextParty('domain = :domain AND local > :local');
 
-/** The highest sequence so far. The highest number in `messages` would fall with a deletion. */
-export function latestSequence(db: Database): number {
-  const latest = db.sql<number>(
-    `SELECT total + coalesce((SELECT seq FROM sqlite_sequence WHERE name = 'messages'), 0)
-     FROM label_changes`,
-  );
-  return latest.pluck().get() as number;
-}
+/** The highest number in `messages` would fall with a deletion. */
+const LATEST = "SELECT seq FROM sqlite_sequence WHERE name = 'messages'";
 
 export class HistoryView implements SenderHistory {
   constructor(
     private readonly db: Database,
-    /** The highest sequence in view. Unless it is given, the first question sets it. */
+    /** The number of the last message or label in view. Unless it is given, the first question sets it. */
     public horizon?: number,
   ) {}
 
@@ -88,6 +82,7 @@ export class HistoryView implements SenderHistory {
 
   async #bounds(role: Role, standpoint: Standpoint) {
     if (this.horizon === undefined) await this.db.flushed();
-    return { role, ...standpoint, horizon: (this.horizon ??= latestSequence(this.db)) };
+    this.horizon ??= this.db.sql<{ seq: number }>(LATEST).get()?.seq ?? 0;
+    return { role, ...standpoint, horizon: this.horizon };
   }
 }

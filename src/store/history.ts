@@ -11,7 +11,7 @@ import {
 import { Message } from '../message/message.js';
 import { type Content, readContent } from './contents.js';
 import type { Database } from './database.js';
-import { HistoryView, latestSequence, OF_PARTY } from './history-view.js';
+import { HistoryView, OF_PARTY } from './history-view.js';
 import type { Label, MessageRow } from './stored-message.js';
 
 const HOUR = 3_600_000;
@@ -61,14 +61,17 @@ export function indexCorrespondents(
   const standpoint = standpointOf(message, circumstances.now);
   const isKnown = db.sql(IS_KNOWN).pluck();
   const insert = db.sql(
-    `INSERT INTO correspondents
-     VALUES (:role, :domain, :local, :now, :number + (SELECT total FROM label_changes), :fingerprint)`,
+    'INSERT INTO correspondents VALUES (:role, :domain, :local, :now, :number, :fingerprint)',
   );
   for (const correspondent of correspondentsOf(message, circumstances)) {
     const row = { ...correspondent, ...standpoint, number };
     if (!isKnown.get(row)) insert.run(row);
   }
 }
+
+/** Messages and labels are numbered as one series, so that one horizon bounds both. */
+const TAKE_NUMBER =
+  "UPDATE sqlite_sequence SET seq = seq + 1 WHERE name = 'messages' RETURNING seq";
 
 export class History {
   constructor(private readonly db: Database) {}
@@ -86,8 +89,7 @@ export class History {
         .sql<MessageRow>('UPDATE messages SET label = ? WHERE number = ? RETURNING *')
         .get(label ?? null, number);
       if (!row) return false;
-      db.sql('UPDATE label_changes SET total = total + 1').run();
-      const sequence = latestSequence(db);
+      const sequence = db.sql(TAKE_NUMBER).pluck().get() as number;
       db.sql(
         'UPDATE labelled_correspondents SET withdrawn = ? WHERE message = ? AND withdrawn IS NULL',
       ).run(sequence, number);

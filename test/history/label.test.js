@@ -49,3 +49,15 @@ test('an unknown label is wrong usage, and an unknown message a failure', async 
     stderr: expect.stringContaining('there is no message 1'),
   });
 });
+
+test('a filter that is added later sees history as it was when each message arrived', async () => {
+  const installation = new Installation();
+  const take = async (Subject) =>
+    installation.ok(['import', installation.write('a.eml', mail({ Subject }))]);
+  await take('labelled');
+  await take('before the label');
+  await installation.ok(['message', 'label', '1', 'benign']);
+  await take('after the label');
+  const where = ['--where', 'profile.by_sender().any_messages_benign'];
+  expect(await installation.messages(...where)).toMatchObject([{ subject: 'after the label' }]);
+});

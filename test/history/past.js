@@ -4,6 +4,7 @@ import { loadConfig } from '../../dist/config/load.js';
 import { Judge } from '../../dist/daemon/judge.js';
 import { loadFilters } from '../../dist/daemon/load-filters.js';
 import { Pipeline } from '../../dist/daemon/pipeline.js';
+import { historyOf } from '../../dist/daemon/replay.js';
 import { runFilters } from '../../dist/filters/run.js';
 import { Message } from '../../dist/index.js';
 import { openStore } from '../../dist/store/store.js';
@@ -49,10 +50,10 @@ export async function pastWith(probes, { files = {}, filters = [] } = {}) {
     return { number: stored.number, ...valuesIn(stored) };
   }
 
-  async function replay(number, { withHorizon = true } = {}) {
+  async function replay(number) {
     const stored = await store.messages.find(number);
     const message = Message.parse((await store.messages.content(stored)).bytes);
-    const history = store.history.view(withHorizon ? stored.historyHorizon : undefined);
+    const history = historyOf(store, stored);
     return {
       number,
       ...valuesIn(await runFilters(set, message, stored.circumstances, { history })),

@@ -34,7 +34,7 @@ test.each([{}, { 'Message-ID': null }])(
     const { receive, replay } = await pastWith(probes);
     const to = ['a@example.org', 'b@example.org', 'c@example.org'];
     expect(await receive(0, fields, { to })).toMatchObject({ number: 3, heard: 'false' });
-    expect(await replay(3, { withHorizon: false })).toMatchObject({ heard: 'false' });
+    expect(await replay(3)).toMatchObject({ heard: 'false' });
     expect(await receive(DAY, fields)).toMatchObject({ prevalence: 'outlier' });
   },
 );
@@ -84,16 +84,12 @@ test('a label counts from when it is set until it is changed, and a replay sees 
 });
 
 test('a label tells on later mail of its sender alone', async () => {
-  const { store, receive, replay } = await pastWith(probes);
-  await receive(0);
+  const { store, receive } = await pastWith(probes);
   await receive(DAY);
-  await receive(2 * DAY);
-  await receive(2 * DAY, { From: 'bob@example.com' });
-  await store.history.label(2, 'malicious');
-  const seen = [];
-  for (const number of [1, 2, 3, 4])
-    seen.push((await replay(number, { withHorizon: false })).unwanted);
-  expect(seen).toEqual(['false', 'false', 'true', 'false']);
+  await store.history.label(1, 'malicious');
+  expect(await receive(0)).toMatchObject({ unwanted: 'false' });
+  expect(await receive(2 * DAY)).toMatchObject({ unwanted: 'true' });
+  expect(await receive(2 * DAY, { From: 'bob@example.com' })).toMatchObject({ unwanted: 'false' });
 });
 
 test('mail is deferred if history cannot be looked up', async () => {

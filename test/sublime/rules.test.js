@@ -137,3 +137,15 @@ test('a wrong action in the configuration is one error there, without the line i
     { file, line: 4, message: 'unknown webhook "seim"', excerpt: '^' },
   ]);
 });
+
+test('a lacking function in a comment or a text is not called', () => {
+  const source = `// ml.logo_detect(x)\n'it''s ml.a(' != "\\\\" and "\\" ml.b(" != '\\' and '//' != 'ml.c('`;
+  const set = setting({
+    files: {
+      'filters/a.yml': rule('quoted', { source }),
+      'filters/b.yml': rule('called', { source: `${source} and ml.d (1)` }),
+    },
+  }).load();
+  expect(statesIn(set)).toEqual({ quoted: 'ok', called: 'unavailable' });
+  expect(set.filters[1].diagnostics).toMatchObject([{ message: expect.stringMatching(/^ml\.d /) }]);
+});
