@@ -1,0 +1,32 @@
+import type { Command } from 'commander';
+import { checkDatabase } from '../../../store/check.js';
+import { describe, jsonOption } from '../../command.js';
+import { existingDatabase } from '../../existing-database.js';
+import { counted } from '../../format.js';
+import { configOf } from '../../installation.js';
+import { inertLine, print, printJson } from '../../output.js';
+
+export function define(command: Command): void {
+  describe(
+    command,
+    'verify the integrity, content hashes and references of the database',
+    'db check',
+    'db check /backup/mail.db',
+  )
+    .argument('[file]', 'a backup, in place of the configured database')
+    .addOption(jsonOption())
+    .action(async (file: string | undefined, { json }: { json?: boolean }) => {
+      const { messages, problems } = checkDatabase(
+        existingDatabase(file ?? configOf(command).database),
+      );
+      const ok = problems.length === 0;
+      if (!ok) process.exitCode = 1;
+      if (json) return printJson({ ok, messages, problems });
+      await print(
+        ...problems.map(({ kind, problem }) => inertLine(`${kind}: ${problem}`)),
+        ok
+          ? `Checked ${counted(messages, 'message')}: the database is sound.`
+          : `The database is damaged: ${counted(problems.length, 'problem')} shown. Keep a copy of it, and restore a backup.`,
+      );
+    });
+}

@@ -1,0 +1,97 @@
+/** Deletes what has outlived its retention, in transactions too small to hold up mail. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { deleteMessage } from './amendments.js';
+import type { Database } from './database.js';
+
+/** Milliseconds. */
+export interface Retention {
+  readonly trash: number;
+  readonly mail?: number;
+}
+
+export interface PurgeOptions {
+  /** Counts, and deletes nothing. */
+  readonly isDryRun?: boolean;
+  /** Ends the purge after the transaction in progress. */
+  readonly signal?: AbortSignal;
+}
+
+/** Numbers of messages. */
+export interface Purged {
+  readonly trash: number;
+  readonly mail: number;
+}
+
+/** Messages that are old by an indexed column, and of those, the ones that are due. */
+interface Expiry {
+  readonly column: string;
+  readonly isDue: string;
+}
+
+const TRASH: Expiry = { column: 'trashed_at', isDue: 'trashed_at < :cutoff' };
+/** An archive that was imported yesterday has its whole term before it, however old its mail is. */
+const MAIL: Expiry = {
+  column: 'received_at',
+  isDue: 'received_at < :cutoff AND stored_at < :cutoff AND trashed_at IS NULL',
+};
+
+const BATCH_MESSAGES = 100;
+const BATCH_BYTES = 4 * 1024 * 1024;
+/** Between transactions, so that a writer in another process gets the lock. */
+const PAUSE = 5;
+
+export async function purge(
+  db: Database,
+  retention: Retention,
+  options: PurgeOptions = {},
+): Promise<Purged> {
+  const now = Date.now();
+  const trash = await expire(db, TRASH, now - retention.trash, options);
+  const mail = retention.mail ? await expire(db, MAIL, now - retention.mail, options) : 0;
+  if (!options.isDryRun) await dropStrandedPieces(db);
+  return { trash, mail };
+}
+
+async function expire(
+  db: Database,
+  { column, isDue }: Expiry,
+  cutoff: number,
+  { isDryRun, signal }: PurgeOptions,
+): Promise<number> {
+  const page = db.sql<{ time: number; number: number; size: number; due: number }>(
+    `SELECT ${column} AS time, number, size, ${isDue} AS due FROM messages
+     WHERE ${column} < :cutoff AND (${column}, number) > (:time, :number)
+     ORDER BY ${column}, number LIMIT ${BATCH_MESSAGES}`,
+  );
+  // A refilter may have taken it out of the trash since the page was read.
+  const stillDue = db.sql(`SELECT 1 FROM messages WHERE number = :number AND ${isDue}`);
+  const remove = (number: number) => stillDue.get({ number, cutoff }) && deleteMessage(db, number);
+
+  let count = 0;
+  let last = { time: Number.MIN_SAFE_INTEGER, number: 0 };
+  while (!signal?.aborted) {
+    const rows = page.all({ cutoff, time: last.time, number: last.number });
+    if (rows.length === 0) break;
+    const due: number[] = [];
+    let bytes = 0;
+    for (const row of rows) {
+      last = row;
+      if (!row.due) continue;
+      due.push(row.number);
+      bytes += row.size;
+      if (bytes >= BATCH_BYTES) break;
+    }
+    count += (isDryRun || due.length === 0 ? due : await db.write(() => due.filter(remove))).length;
+    if (!isDryRun) await sleep(PAUSE);
+  }
+  return count;
+}
+
+/** The pieces of a large message whose storing a crash cut short. */
+async function dropStrandedPieces(db: Database): Promise<void> {
+  const stranded =
+    'NOT EXISTS (SELECT 1 FROM contents WHERE contents.sha256 = content_overflow.sha256)';
+  const select = db.sql(`SELECT DISTINCT sha256 FROM content_overflow WHERE ${stranded}`);
+  const drop = db.sql(`DELETE FROM content_overflow WHERE sha256 = :sha256 AND ${stranded}`);
+  for (const content of select.all()) await db.write(() => drop.run(content));
+}
