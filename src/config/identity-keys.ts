@@ -13,6 +13,7 @@ export function identityKeys(path: PathSchema) {
   const identity = mapping({
     spool_maildir: oneOrMore(path).default([]),
     mailfiles_directory: path.optional(),
+    delete_processed_mail_files: z.boolean().default(false),
     spool_mailbox: path.optional(),
     tags_incoming: oneOrMore(text).default([]),
     deliver: deliverSchema(path).optional(),

@@ -4,8 +4,9 @@ import { dirname, resolve } from 'node:path';
 import { decodeSource } from '../source/decode.js';
 import { SourceError } from '../source/diagnostic.js';
 import { validate } from '../source/validate.js';
-import { YamlSource } from '../source/yaml-source.js';
+import { type KeyPath, YamlSource } from '../source/yaml-source.js';
 import { type Config, configSchema } from './schema.js';
+import { spoolClashes } from './spool-clashes.js';
 
 const USUAL_PLACES = ['config/mailweir.yaml', '/etc/mailweir/mailweir.yaml'];
 
@@ -20,10 +21,21 @@ export function loadConfig(file: string): Config {
     const yaml = new YamlSource(decodeSource(file, readFileSync(file)));
     const { value, errors } = validate(yaml, [], yaml.data ?? {}, configSchema(dirname(file)));
     if (errors) throw new SourceError(errors);
-    return { ...value, file: resolve(file) };
+    const config = { ...value, file: resolve(file) };
+    const clashes = spoolClashes(config).map(({ at, message }) =>
+      yaml.at(asWritten(yaml, at), { message }),
+    );
+    if (clashes.length > 0) throw new SourceError(clashes);
+    return config;
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;
     // The line at fault may hold a secret.
     throw new SourceError(error.diagnostics.map((diagnostic) => ({ ...diagnostic, excerpt: '^' })));
   }
+}
+
+/** The names of identities come out of the schema in lower case. */
+function asWritten(yaml: YamlSource, path: KeyPath): KeyPath {
+  const names = Object.keys((yaml.data as { identities: object }).identities);
+  return path.map((step) => names.findLast((name) => name.toLowerCase() === step) ?? step);
 }

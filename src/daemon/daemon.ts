@@ -1,59 +1,120 @@
 /** Starts the parts in order, and stops them in the reverse. */
 import type { Config } from '../config/schema.js';
 import { ByteBudget } from '../intake/byte-budget.js';
-import { startMaildirSpool } from '../intake/maildir-spool.js';
 import type { Intake, ReportTrouble } from '../intake/receiver.js';
+import { lockForDaemon } from '../store/file-locks.js';
 import { openStore } from '../store/store.js';
-import { Judge } from './judge.js';
-import { bind, createListener } from './listeners.js';
-import { loadFilters } from './load-filters.js';
+import type { HttpService } from './http.js';
+import {
+  createListener,
+  type Endpoint,
+  type Listening,
+  listenOnAll,
+  readTls,
+} from './listeners.js';
 import { describeError, type Log } from './log.js';
+import { logMessage } from './message-log.js';
+import type { Outcome } from './outcome.js';
 import { Pipeline } from './pipeline.js';
+import { countFilters, Reloader } from './reloader.js';
+import { startRetention } from './retention.js';
+import { Spools } from './spools.js';
+import { notifyReady } from './systemd.js';
 
 export interface Daemon {
-  readonly addresses: readonly { protocol: string; address: string }[];
+  /** How it started. */
+  readonly ready: {
+    readonly revision: number;
+    readonly filters: number;
+    readonly unavailable: number;
+    readonly listening: readonly Listening[];
+  };
+  /** Reads the filters, lists and TLS keys again. */
+  reload(): void;
   /** Finishes the mail in flight. */
   stop(): Promise<void>;
 }
 
 export async function startDaemon(config: Config, log: Log): Promise<Daemon> {
-  const report: ReportTrouble = (what, error) =>
-    log.write('warning', 'trouble', { what, error: describeError(error) });
-  const store = await openStore(config.database);
-  const intakes: Intake[] = [];
-  let pipeline: Pipeline | undefined;
+  const undo: (() => unknown)[] = [];
   const stop = async () => {
-    await Promise.all(intakes.map((intake) => intake.stop()));
-    await pipeline?.close();
-    await store.close();
-    log.flush();
+    for (const step of undo.splice(0).reverse()) await step();
   };
   try {
-    const judge = await Judge.activate(loadFilters(config), 'serve', config, store);
-    pipeline = new Pipeline({
-      config,
-      store,
-      judge,
-      isLive: true,
-      log,
-      observer: { finished: (outcome) => log.message(outcome) },
-    });
-    const budget = new ByteBudget(config.limits.bytes_in_flight);
-    const addresses = [];
-    for (const listener of config.listen) {
-      const intake = createListener(listener, config, budget, pipeline, report);
-      intakes.push(intake);
-      addresses.push({ protocol: listener.protocol, address: await bind(intake.server, listener) });
-    }
-    for (const [name, { spool_maildir }] of Object.entries(config.identities ?? {})) {
-      const identity = name.startsWith('@') ? undefined : name;
-      for (const maildir of spool_maildir)
-        intakes.push(startMaildirSpool(maildir, identity, pipeline, report));
-    }
-    log.write('notice', 'ready', { revision: judge.revision, listening: addresses });
-    return { addresses, stop };
+    return { ...(await assemble(config, log, (step) => undo.push(step))), stop };
   } catch (error) {
     await stop();
     throw error;
   }
+}
+
+async function assemble(
+  config: Config,
+  log: Log,
+  atStop: (step: () => unknown) => void,
+): Promise<Omit<Daemon, 'stop'>> {
+  const store = await openStore(config.database);
+  atStop(() => store.close());
+  atStop(lockForDaemon(config.database));
+
+  let http: HttpService | undefined;
+  const spools = new Spools();
+  const report: ReportTrouble = (what, error) => {
+    http?.metrics.countTrouble();
+    log.write('warning', 'trouble', { what, error: describeError(error) });
+  };
+  const finished = (outcome: Outcome) => {
+    http?.observe(outcome);
+    const spooled = spools.observe(outcome);
+    const isRepeat = spooled?.isRetry && outcome.answer.outcome === 'defer';
+    if (!isRepeat) logMessage(log, outcome, spooled?.file);
+  };
+
+  const reloader = new Reloader(config, store, log);
+  const judge = await reloader.firstJudge();
+  const pipeline = new Pipeline({
+    config,
+    store,
+    judge,
+    log,
+    isLive: true,
+    observer: { finished },
+  });
+  atStop(() => pipeline.close());
+
+  const budget = new ByteBudget(config.limits.bytes_in_flight);
+  const listeners = config.listen.map((listener) => ({
+    ...listener,
+    intake: createListener(listener, config, budget, pipeline, report),
+  }));
+  const running: Intake[] = [...listeners.map(({ intake }) => intake), spools, reloader];
+  const endpoints: Endpoint[] = listeners.map((one) => ({ ...one, server: one.intake.server }));
+  atStop(() => Promise.all(running.map((part) => part.stop())));
+  if (config.http) {
+    const filters = () => ({ judge: pipeline.judge, isStale: reloader.isStale });
+    http = new (await import('./http.js')).HttpService(config.http, { store, report, filters });
+    running.push(http);
+    endpoints.push({ ...config.http, protocol: 'http', server: http.server });
+  }
+
+  const listening = await listenOnAll(endpoints);
+  spools.start({ config, store, receiver: pipeline, report });
+  reloader.start(pipeline);
+  running.push(startRetention(config.retention, store, log));
+
+  const ready = { revision: judge.revision, ...countFilters(judge.set), listening };
+  log.write('notice', 'ready', ready);
+  notifyReady().catch((error: unknown) => report('systemd-notify', error));
+
+  const reload = () => {
+    reloader.request();
+    for (const { intake, tls } of listeners) {
+      try {
+        if (tls) intake.updateSecureContext(readTls(tls));
+      } catch (error) {
+        report('reloading a TLS key', error);
+      }
+    }
+  };
+  return { ready, reload };
 }

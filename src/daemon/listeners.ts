@@ -1,11 +1,32 @@
-/** Opens the configured SMTP and LMTP listeners. */
+/** Creates the configured SMTP and LMTP listeners, and puts servers on their sockets. */
 import { once } from 'node:events';
 import { chmodSync, lstatSync, readFileSync, rmSync } from 'node:fs';
 import { type AddressInfo, connect, isIPv6, type Server } from 'node:net';
+import { dirname } from 'node:path';
+import { createSecureContext } from 'node:tls';
+import { getSystemErrorMap } from 'node:util';
 import type { Config, ListenerConfig } from '../config/schema.js';
 import type { ByteBudget } from '../intake/byte-budget.js';
 import type { Receiver, ReportTrouble } from '../intake/receiver.js';
 import { SmtpIntake } from '../intake/smtp.js';
+import { describeError } from './log.js';
+import { passedSockets } from './systemd.js';
+
+type Place = Partial<Pick<ListenerConfig, 'host' | 'port' | 'path'>>;
+
+export interface Endpoint extends Place, Partial<Pick<ListenerConfig, 'mode'>> {
+  readonly protocol: string;
+  readonly server: Server;
+}
+
+export interface Listening {
+  readonly protocol: string;
+  /** `host:port`, or a path. */
+  readonly address: string;
+}
+
+/** The kernel's `sun_path`, less its final NUL. Node cuts a longer path short without a word. */
+const LONGEST_SOCKET_PATH = 107;
 
 export function createListener(
   { tls, ...listener }: ListenerConfig,
@@ -16,7 +37,7 @@ export function createListener(
 ): SmtpIntake {
   const settings = {
     ...listener,
-    tls: tls && { key: readFileSync(tls.key), cert: readFileSync(tls.cert) },
+    tls: tls && readTls(tls),
     messageSize: limits.message_size,
     recipients: limits.recipients,
     connections: limits.connections,
@@ -27,25 +48,75 @@ export function createListener(
   return new SmtpIntake(settings, receiver, report);
 }
 
-/** Gives the address that was bound, as `host:port` or a path. */
-export async function bind(
-  server: Server,
-  { host, port, path, mode }: ListenerConfig,
-): Promise<string> {
-  if (path !== undefined) await removeStaleSocket(path);
-  await once(server.listen(path === undefined ? { host, port } : { path }), 'listening');
-  if (path !== undefined) {
-    chmodSync(path, parseInt(mode, 8));
-    return path;
+export function readTls({ key, cert }: NonNullable<ListenerConfig['tls']>): {
+  key: Buffer;
+  cert: Buffer;
+} {
+  const pair = { key: readFileSync(key), cert: readFileSync(cert) };
+  try {
+    createSecureContext(pair);
+    return pair;
+  } catch (cause) {
+    const reason = describeError(cause).replace(/.*:/, '');
+    throw new Error(`${key} and ${cert} are not a PEM key and its certificate (${reason})`, {
+      cause,
+    });
   }
-  const bound = server.address() as AddressInfo;
-  return `${isIPv6(bound.address) ? `[${bound.address}]` : bound.address}:${bound.port}`;
+}
+
+/** An endpoint takes the socket that systemd passed for its address, or else binds its own. */
+export async function listenOnAll(endpoints: readonly Endpoint[]): Promise<Listening[]> {
+  const unbound = new Set(endpoints);
+  for (const socket of passedSockets()) {
+    const candidates = [...unbound].filter(
+      ({ port, path }) => port === socket.port && path === socket.path,
+    );
+    const endpoint = candidates.find(({ host }) => host === socket.host) ?? candidates[0];
+    if (!endpoint) {
+      throw new Error(
+        `systemd passed a socket on ${addressOf(socket)}, which no listener in the configuration names`,
+      );
+    }
+    endpoint.server.listen(socket.handle);
+    unbound.delete(endpoint);
+  }
+  for (const endpoint of unbound) {
+    await bind(endpoint).catch((cause: unknown) => {
+      const { errno = 0, message } = cause as NodeJS.ErrnoException;
+      const what = `${endpoint.protocol.toUpperCase()} on ${addressOf(endpoint)}`;
+      throw new Error(
+        `cannot listen for ${what}: ${getSystemErrorMap().get(errno)?.[1] ?? message}`,
+        { cause },
+      );
+    });
+  }
+  return endpoints.map(({ protocol, server, path }) => {
+    if (path !== undefined) return { protocol, address: path };
+    const { address: host, port } = server.address() as AddressInfo;
+    return { protocol, address: addressOf({ host, port }) };
+  });
+}
+
+const addressOf = ({ host = '', port = 0, path }: Place) =>
+  path ?? `${isIPv6(host) ? `[${host}]` : host}:${port}`;
+
+async function bind({ server, host, port, path, mode }: Endpoint): Promise<void> {
+  if (path !== undefined) await clearSocketPath(path);
+  await once(server.listen(path === undefined ? { host, port } : { path }), 'listening');
+  if (path !== undefined && mode !== undefined) chmodSync(path, parseInt(mode, 8));
 }
 
 /** A socket that still answers is somebody's, and binding to it then fails as it should. */
-async function removeStaleSocket(path: string): Promise<void> {
+async function clearSocketPath(path: string): Promise<void> {
+  if (Buffer.byteLength(path) > LONGEST_SOCKET_PATH) {
+    throw new Error(`the path of a socket can have at most ${LONGEST_SOCKET_PATH} bytes`);
+  }
+  // Node reports a missing directory as a lack of permission.
+  lstatSync(dirname(path));
   if (!lstatSync(path, { throwIfNoEntry: false })?.isSocket()) return;
   const probe = connect(path);
-  await once(probe, 'connect').catch(() => rmSync(path));
+  await once(probe, 'connect').catch((error: unknown) => {
+    if ((error as NodeJS.ErrnoException).code === 'ECONNREFUSED') rmSync(path);
+  });
   probe.destroy();
 }

@@ -1,29 +1,57 @@
 import type { Command } from 'commander';
-import { startDaemon } from '../../daemon/daemon.js';
-import { Log } from '../../daemon/log.js';
+import type { Config } from '../../config/schema.js';
+import type { Daemon } from '../../daemon/daemon.js';
+import { runDaemon } from '../../daemon/lifecycle.js';
 import { describe } from '../command.js';
+import { counted, formatCount } from '../format.js';
 import { configOf } from '../installation.js';
-import { print } from '../output.js';
+import { inertLine } from '../output.js';
 
 export function define(command: Command): void {
   describe(command, 'run the daemon', 'serve --config /etc/mailweir/mailweir.yaml').action(
     async () => {
-      const stopping = new Promise((resolve) =>
-        process.on('SIGTERM', resolve).on('SIGINT', resolve),
-      );
-      const daemon = await startDaemon(configOf(command), new Log());
-      await print(
-        ...daemon.addresses.map(
-          ({ protocol, address }) => `Listening for ${protocol.toUpperCase()} on ${address}`,
-        ),
-      );
-      const smtp = daemon.addresses.find(
-        ({ protocol, address }) => protocol === 'smtp' && !address.startsWith('/'),
-      );
-      if (smtp)
-        await print(`Send a first message: swaks --server ${smtp.address} --to you@example.org`);
-      await stopping;
-      await daemon.stop();
+      const config = configOf(command);
+      // Unlike another command, the daemon outlives a reader of its output.
+      process.stdout.removeAllListeners('error').on('error', () => undefined);
+      await runDaemon(config, ({ ready }) => {
+        // Under systemd the log has said it all.
+        if (process.env.NOTIFY_SOCKET) return;
+        const lines = [...summaryOf(ready), ...firstSteps(ready, config)];
+        process.stdout.write(lines.map((line) => `${inertLine(line)}\n`).join(''));
+      });
     },
   );
+}
+
+function summaryOf({ revision, filters, unavailable, listening }: Daemon['ready']): string[] {
+  const remark = `; ${formatCount(unavailable)} unavailable ("mailweir filter check" says why)`;
+  return [
+    `Running revision ${revision}: ${counted(filters, 'filter')}${unavailable > 0 ? remark : ''}.`,
+    ...listening.map(
+      ({ protocol, address }) => `Listening for ${protocol.toUpperCase()} on ${address}`,
+    ),
+  ];
+}
+
+function firstSteps({ listening }: Daemon['ready'], config: Config): string[] {
+  const index = config.listen.findIndex(
+    ({ protocol, direction, path }) => protocol === 'smtp' && direction === 'in' && !path,
+  );
+  const address = listening[index]?.address;
+  if (address === undefined) return [];
+  const recipient = (Object.keys(config.identities ?? {})[0] ?? '@example.org').replace(
+    /^@/,
+    'you@',
+  );
+  const message = `From: me@example.net\\r\\nTo: ${recipient}\\r\\nSubject: Hello\\r\\n\\r\\nA first message.\\r\\n`;
+  const program =
+    process.env.npm_package_name === 'mailweir' ? 'node dist/cli/main.js' : 'mailweir';
+  return [
+    '',
+    'Send a first message, and see what became of it:',
+    `  printf '${message}' |`,
+    `    curl -sS smtp://${address} --mail-from me@example.net --mail-rcpt ${recipient} -T -`,
+    `  ${program} message list`,
+    '',
+  ];
 }

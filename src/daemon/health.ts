@@ -1,0 +1,39 @@
+/** Whether the store can take mail. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDiskFault } from '../store/maintenance.js';
+import type { Store } from '../store/store.js';
+import { describeError } from './log.js';
+import type { Outcome } from './outcome.js';
+
+/** Milliseconds. Anybody may ask, and each probe is a sync of the disk. */
+const PROBE_LIFE = 500;
+const PROBE_PATIENCE = 2000;
+/** A full disk may have room for the probe's one page. Without further mail, a fault counts this long. */
+const DISK_FAULT_LIFE = 30_000;
+
+export class Health {
+  #probe: Promise<string | undefined> | undefined;
+  #diskFault: { reason: string; until: number } | undefined;
+
+  constructor(private readonly store: Store) {}
+
+  observe({ answer, error }: Outcome): void {
+    if (answer.outcome === 'accept') this.#diskFault = undefined;
+    else if (isDiskFault(error)) {
+      this.#diskFault = {
+        reason: describeError(error),
+        until: performance.now() + DISK_FAULT_LIFE,
+      };
+    }
+  }
+
+  /** Undefined if all is well. */
+  async fault(): Promise<string | undefined> {
+    if (this.#diskFault && this.#diskFault.until > performance.now()) return this.#diskFault.reason;
+    this.#probe ??= this.store.maintenance
+      .probe()
+      .then(() => undefined, describeError)
+      .finally(() => setTimeout(() => (this.#probe = undefined), PROBE_LIFE).unref());
+    return Promise.race([this.#probe, sleep(PROBE_PATIENCE, 'database is locked', { ref: false })]);
+  }
+}

@@ -1,0 +1,55 @@
+/**
+ * Runs the daemon as a process: signals, faults of our own, and the exit. Acknowledged mail is on
+ * disk already, so ending early can only make a sender try again.
+ */
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Config } from '../config/schema.js';
+import { type Daemon, startDaemon } from './daemon.js';
+import { describeError, Log } from './log.js';
+
+/** Milliseconds for the mail in flight. systemd/mailweir.service waits longer. */
+const STOP_PATIENCE = 60_000;
+const CRASH_PATIENCE = 5000;
+const LOG_PATIENCE = 1000;
+
+/** Rejects if the daemon cannot start. Otherwise it ends the process. */
+export async function runDaemon(config: Config, started: (daemon: Daemon) => void): Promise<never> {
+  const log = new Log();
+  const starting = startDaemon(config, log);
+  let exitCode = 0;
+  const ending = new Promise<string>((end) => {
+    process.on('SIGTERM', end).on('SIGINT', end);
+    process.on(
+      'SIGHUP',
+      () =>
+        void starting.then(
+          (daemon) => daemon.reload(),
+          () => undefined,
+        ),
+    );
+    process.on('uncaughtException', (error: unknown) => {
+      exitCode = 1;
+      const stack = error instanceof Error ? error.stack : undefined;
+      log.write('error', 'crashed', { error: describeError(error), stack });
+      end('crash');
+    });
+  });
+  const daemon = await starting.catch((error: unknown) => {
+    process.removeAllListeners('uncaughtException');
+    throw error;
+  });
+  started(daemon);
+
+  log.write('notice', 'stopping', { cause: await ending });
+  const patience = exitCode === 0 ? STOP_PATIENCE : CRASH_PATIENCE;
+  const failure = await Promise.race([
+    daemon.stop().then(() => undefined, describeError),
+    sleep(patience, 'mail in flight was left unanswered, and its senders will try again'),
+  ]);
+  log.write(failure === undefined ? 'notice' : 'error', 'stopped', { error: failure });
+  await Promise.race([
+    new Promise((written) => process.stderr.write('', written)),
+    sleep(LOG_PATIENCE),
+  ]);
+  return process.exit(failure === undefined ? exitCode : 1);
+}

@@ -1,0 +1,59 @@
+/** The one line that is logged for each message and identity. */
+import { describeError, type Log } from './log.js';
+import type { Outcome } from './outcome.js';
+
+/** Mail chooses much of the line, and journald splits one that is over 48 KiB. */
+const LONGEST_TEXT = 200;
+const LONGEST_LIST = 1000;
+
+export const RESULTS = ['accept', 'delete', 'reject', 'defer'] as const;
+
+export const resultOf = ({ answer, judgement }: Outcome): (typeof RESULTS)[number] =>
+  answer.outcome === 'accept' && judgement?.verdict.deleted ? 'delete' : answer.outcome;
+
+const clip = (text: string | undefined) =>
+  text !== undefined && text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
+
+/** Undefined, and so left out, if it is empty. */
+function clipList(items: readonly string[] = []) {
+  const shown = [];
+  let length = 0;
+  for (const item of items) {
+    if (length > LONGEST_LIST) return [...shown, '…'];
+    shown.push(clip(item));
+    length += item.length + 3;
+  }
+  return shown.length > 0 ? shown : undefined;
+}
+
+export function logMessage(log: Log, outcome: Outcome, file?: string): void {
+  const { arrival, message, judgement, answer, error } = outcome;
+  const verdict = judgement?.verdict;
+  const envelope = judgement?.circumstances.envelope ?? arrival.envelope;
+  const level =
+    answer.outcome === 'defer' ? 'error' : verdict?.failures.length ? 'warning' : 'info';
+  log.write(level, 'message', {
+    outcome: resultOf(outcome),
+    id: judgement?.id,
+    source: arrival.source,
+    direction: arrival.direction,
+    client: clip(envelope?.clientIp),
+    file,
+    from: clip(envelope?.from),
+    to: verdict ? undefined : clipList(envelope?.to),
+    identity: clip(verdict?.identity ?? arrival.identity),
+    message_id: clip(message.headers.first('message-id')?.raw),
+    size: arrival.bytes.length,
+    revision: judgement?.revision,
+    filters: clipList(verdict?.matched),
+    tags: clipList(verdict?.tags),
+    priority: verdict?.priority,
+    status: clipList(verdict?.status),
+    folder: clip(verdict?.folder),
+    failures: clipList(verdict?.failures.map(({ filter, error }) => `${filter}: ${error}`)),
+    problems: clipList(verdict?.problems),
+    reply: answer.outcome === 'accept' ? undefined : clip(answer.text),
+    error: error === undefined ? undefined : clip(describeError(error)),
+    ms: Math.round(outcome.milliseconds * 10) / 10,
+  });
+}

@@ -1,0 +1,78 @@
+/** The figures for Prometheus. Every label's values are ours or the administrator's, never mail's. */
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { stateOf } from '../filters/filter-set.js';
+import type { Store } from '../store/store.js';
+import type { Judge } from './judge.js';
+import { resultOf, RESULTS } from './message-log.js';
+import type { Outcome } from './outcome.js';
+
+export class Metrics {
+  readonly #registry = new Registry();
+  readonly contentType = this.#registry.contentType;
+
+  readonly #messages = new Counter(
+    this.#about('messages_total', 'Messages, once for each identity', 'source', 'outcome'),
+  );
+  readonly #bytes = new Counter(this.#about('message_bytes_total', 'The sizes of those messages'));
+  readonly #duration = new Histogram({
+    ...this.#about('message_duration_seconds', 'From the end of a message to its answer'),
+    buckets: [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30],
+  });
+  readonly #troubles = new Counter(
+    this.#about('troubles_total', 'Faults of spools and connections'),
+  );
+  readonly #hits = new Counter(this.#about('filter_hits_total', 'Matches of a filter', 'filter'));
+  readonly #failures = new Counter(
+    this.#about('filter_failures_total', 'Messages on which a filter failed', 'filter'),
+  );
+  readonly #filters = new Gauge(this.#about('filters', 'Filters of the running set', 'state'));
+  readonly #revision = new Gauge(this.#about('revision', 'The running revision'));
+  readonly #stale = new Gauge(
+    this.#about('filters_invalid', '1 while the filters on disk cannot be run'),
+  );
+  readonly #outbox = new Gauge(
+    this.#about('outbox_entries', 'Redirects and webhooks not yet sent', 'state'),
+  );
+
+  constructor(private readonly store: Store) {
+    collectDefaultMetrics({ register: this.#registry });
+    // A series that appears only with its first event hides that event from rate().
+    for (const source of ['smtp', 'lmtp', 'spool']) {
+      for (const outcome of RESULTS) this.#messages.inc({ source, outcome }, 0);
+    }
+  }
+
+  observe(outcome: Outcome): void {
+    this.#messages.inc({ source: outcome.arrival.source, outcome: resultOf(outcome) });
+    this.#bytes.inc(outcome.arrival.bytes.length);
+    this.#duration.observe(outcome.milliseconds / 1000);
+  }
+
+  countTrouble(): void {
+    this.#troubles.inc();
+  }
+
+  async render({ set, revision }: Judge, isStale: boolean): Promise<string> {
+    const { pending, failed } = await this.store.outbox.counts();
+    const statistics = await this.store.statistics.filters();
+    this.#outbox.set({ state: 'pending' }, pending);
+    this.#outbox.set({ state: 'failed' }, failed);
+    this.#revision.set(revision);
+    this.#stale.set(Number(isStale));
+    for (const state of ['ok', 'unavailable']) {
+      this.#filters.set({ state }, set.filters.filter((one) => stateOf(one) === state).length);
+    }
+    // The store counts these already, so they cost a message nothing more.
+    this.#hits.reset();
+    this.#failures.reset();
+    for (const { name: filter } of new Set([...set.active.in, ...set.active.out])) {
+      this.#hits.inc({ filter }, statistics.get(filter)?.hits ?? 0);
+      this.#failures.inc({ filter }, statistics.get(filter)?.failures ?? 0);
+    }
+    return this.#registry.metrics();
+  }
+
+  #about(name: string, help: string, ...labelNames: string[]) {
+    return { name: `mailweir_${name}`, help, labelNames, registers: [this.#registry] };
+  }
+}

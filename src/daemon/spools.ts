@@ -1,0 +1,69 @@
+/** Joins the configured spools to the pipeline. */
+import type { Config } from '../config/schema.js';
+import type { Arrival, Intake, Receiver, ReportTrouble } from '../intake/receiver.js';
+import { DirectorySpool } from '../intake/spool/directory-spool.js';
+import { maildirLayout, mailfilesLayout } from '../intake/spool/layouts.js';
+import { MailboxSpool } from '../intake/spool/mailbox-spool.js';
+import type { Fate, Spool, SpooledMessage, SpoolHost } from '../intake/spool/spool.js';
+import { watchSpool } from '../intake/spool/watch.js';
+import { lockOutWriters } from '../store/file-locks.js';
+import type { Store } from '../store/store.js';
+import type { Outcome } from './outcome.js';
+
+export interface SpoolParts {
+  readonly config: Config;
+  readonly store: Store;
+  readonly receiver: Receiver;
+  readonly report: ReportTrouble;
+}
+
+interface Taking extends Pick<SpooledMessage, 'file' | 'isRetry'> {
+  isDiscarded: boolean;
+}
+
+export class Spools implements Intake {
+  readonly #takings = new WeakMap<Arrival, Taking>();
+  #watches: Intake[] = [];
+
+  /** Creates the directories that are missing, and throws if it cannot. */
+  start(parts: SpoolParts): void {
+    const spools = Object.entries(parts.config.identities ?? {}).flatMap(([name, identity]) => {
+      const host = this.#host(parts, name.startsWith('@') ? undefined : name);
+      const { mailfiles_directory: mailfiles, spool_mailbox: mailbox } = identity;
+      const layouts = identity.spool_maildir.map(maildirLayout);
+      if (mailfiles) layouts.push(mailfilesLayout(mailfiles, identity.delete_processed_mail_files));
+      const own: Spool[] = layouts.map((layout) => new DirectorySpool(layout, host));
+      return mailbox ? [...own, new MailboxSpool(mailbox, host, lockOutWriters)] : own;
+    });
+    this.#watches = spools.map((spool) => watchSpool(spool, parts.report));
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.#watches.map((watch) => watch.stop()));
+  }
+
+  /** Is told of every outcome, and says where the message was if it came from a spool. */
+  observe({ arrival, judgement }: Outcome): Pick<Taking, 'file' | 'isRetry'> | undefined {
+    const taking = this.#takings.get(arrival);
+    if (taking && judgement?.verdict.deleted) taking.isDiscarded = true;
+    return taking;
+  }
+
+  #host({ config, store, receiver, report }: SpoolParts, identity?: string): SpoolHost {
+    return {
+      messageSize: config.limits.message_size,
+      report,
+      receipts: (prefix) => store.maintenance.receipts(prefix),
+      forgetReceipts: (receipts) => store.maintenance.forgetReceipts(receipts),
+      take: async ({ bytes, receipt, file, isRetry }): Promise<Fate> => {
+        const arrival: Arrival = { bytes, receipt, identity, source: 'spool', direction: 'in' };
+        const taking = { file, isRetry, isDiscarded: false };
+        this.#takings.set(arrival, taking);
+        const [answer] = await receiver.receive(arrival);
+        if (answer?.outcome === 'reject') return { outcome: 'refused', reason: answer.text };
+        if (answer?.outcome !== 'accept') return { outcome: 'deferred' };
+        return { outcome: taking.isDiscarded ? 'discarded' : 'stored' };
+      },
+    };
+  }
+}
