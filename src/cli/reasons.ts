@@ -12,19 +12,26 @@ const SHORTEST_EXPRESSION = 28;
 /** A value that has been shown is not shown again for the next test of it. */
 export function formatReasons(reasons: readonly Reason[], indent: number): string[] {
   const shown = new Set<string>();
-  const format = (level: readonly Reason[], depth: number): string[] => {
+  const format = (level: readonly Reason[], depth: number, items: string): string[] => {
     const margin = ' '.repeat(Math.min(depth, DEEPEST_INDENT));
     const room = Math.min(terminalWidth(), WIDEST) - margin.length;
     return level.flatMap((reason) => {
       const isTest = typeof reason.value === 'boolean';
-      const key = JSON.stringify([reason.expression, reason.value]);
+      const key = JSON.stringify([items, reason.expression, reason.value]);
       if (!isTest && reason.item === undefined && reason.because.length === 0 && shown.has(key))
         return [];
       shown.add(key);
-      return [margin + formatReason(reason, room), ...format(reason.because, depth + 2)];
+      return [
+        margin + formatReason(reason, room),
+        ...format(
+          reason.because,
+          depth + 2,
+          reason.item === undefined ? items : `${items} ${reason.item}`,
+        ),
+      ];
     });
   };
-  return format(reasons, indent);
+  return format(reasons, indent, '');
 }
 
 function formatReason({ expression, value, note, item }: Reason, room: number): string {

@@ -85,7 +85,7 @@ function onlyOnce(value: string, earlier: string | undefined): string {
   return value;
 }
 
-export async function selectionOf(
+async function selectionOf(
   flags: SelectionFlags,
   { timezone }: Config,
   usualLimit?: number,

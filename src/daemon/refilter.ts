@@ -67,11 +67,11 @@ export async function refilter(
       skipped(stored, describeError(error));
     });
     if (!outcome) continue;
-    const { original, verdict } = outcome;
+    const { original, verdict, historyHorizon } = outcome;
     const changes = differencesFrom(stored, original, verdict);
     await replayed({ stored, verdict, changes });
     if (revision === undefined) continue;
-    if (changes.length > 0 || recordOf(stored) !== recordOf(verdict)) {
+    if (changes.length > 0 || recordOf(stored) !== recordOf({ ...verdict, historyHorizon })) {
       batch.push({ number: stored.number, outcome });
       batchBytes += stored.size;
     } else if (stored.revision !== revision) {
@@ -89,16 +89,13 @@ async function replay(config: Config, store: Store, set: FilterSet, stored: Stor
   const content = await store.messages.content(stored);
   if (!content) return undefined;
   const original = Message.parse(content.bytes);
-  const verdict = await runFilters(
-    set,
-    original,
-    stored.circumstances,
-    replayOptions(config, store, stored),
-  );
+  const options = replayOptions(config, store, stored);
+  const verdict = await runFilters(set, original, stored.circumstances, options);
   if (verdict.problems.includes(OUT_OF_TIME)) throw new Error('filtering ran out of time');
-  return { original, verdict: retroactive(verdict) };
+  return { original, verdict: retroactive(verdict), historyHorizon: options.history.horizon };
 }
 
 /** What can differ although nothing changes for the message. */
-const recordOf = ({ matched, failures, edits }: Pick<Verdict, 'matched' | 'failures' | 'edits'>) =>
-  JSON.stringify([matched, failures, edits]);
+const recordOf = (
+  judged: Pick<StoredMessage, 'matched' | 'failures' | 'edits' | 'historyHorizon'>,
+) => JSON.stringify([judged.matched, judged.failures, judged.edits, judged.historyHorizon]);

@@ -1,20 +1,15 @@
 /** Runs filters on a stored message as they would have run when it arrived. */
 import type { Config } from '../config/schema.js';
 import { type Change, changesBetween, listChange } from '../filters/changes.js';
-import type { RunOptions } from '../filters/run.js';
-import type { SenderHistory } from '../filters/sender-history.js';
 import { asTrash, type Verdict } from '../filters/verdict.js';
 import type { Message } from '../message/message.js';
 import { withByHand } from '../store/by-hand.js';
 import type { Store } from '../store/store.js';
 import type { StoredMessage } from '../store/stored-message.js';
 
-/** If no filter asked on arrival, there is no horizon, and all that was stored before is in view. */
-export const historyOf = (store: Store, stored: StoredMessage): SenderHistory =>
-  store.history.view(stored.historyHorizon ?? stored.number - 1);
-
-export const replayOptions = (config: Config, store: Store, stored: StoredMessage): RunOptions => ({
-  history: historyOf(store, stored),
+/** If no filter has asked history about the message, all mail that arrived earlier is in view. */
+export const replayOptions = (config: Config, store: Store, stored: StoredMessage) => ({
+  history: store.history.view(stored.historyHorizon),
   timeLimit: config.limits.filter_time,
 });
 

@@ -10,7 +10,7 @@ import type { Diagnostic } from '../source/diagnostic.js';
 import type { Store } from '../store/store.js';
 import type { StoredMessage } from '../store/stored-message.js';
 import { loadFilters } from './load-filters.js';
-import { historyOf } from './replay.js';
+import { replayOptions } from './replay.js';
 
 export interface Where {
   readonly warnings: readonly Diagnostic[];
@@ -38,10 +38,10 @@ export function compileWhere(
       if (!content) return false;
       const { circumstances, identity, tags, priority, edits } = stored;
       const message = Message.parse(content.bytes).edited(edits);
-      const history = historyOf(store, stored);
+      const { history, timeLimit } = replayOptions(config, store, stored);
       const scene = new Scene(message, { ...circumstances, identity, tags }, settings, history);
       scene.draft.priority = priority;
-      scene.deadline = performance.now() + config.limits.filter_time;
+      scene.deadline = performance.now() + timeLimit;
       return settle(() => expression.holds(scene));
     },
   };

@@ -12,7 +12,11 @@ import { reindexTags, unindexTags } from './tag-index.js';
 export interface Rejudgement {
   readonly number: number;
   /** Absent if it is as stored, so that only the revision is new. */
-  readonly outcome?: { readonly original: Message; readonly verdict: Verdict };
+  readonly outcome?: {
+    readonly original: Message;
+    readonly verdict: Verdict;
+    readonly historyHorizon: number | undefined;
+  };
 }
 
 /** In milliseconds: how long a transaction works, and how long other writers then have the lock. */
@@ -65,7 +69,7 @@ export class Amendments {
       `UPDATE messages SET revision = :revision, identity = :identity, message_id = :message_id,
          sender = :sender, subject = :subject, header_edits = :header_edits, tags = :tags,
          priority = :priority, status = :status, folder = :folder, matched = :matched,
-         failures = :failures, problems = :problems,
+         failures = :failures, problems = :problems, history_horizon = :history_horizon,
          trashed_at = CASE WHEN :is_trashed THEN coalesce(trashed_at, :now) END
        WHERE number = :number`,
     );
@@ -79,6 +83,7 @@ export class Amendments {
         ...verdictColumns(outcome.original, verdict),
         number,
         revision,
+        history_horizon: outcome.historyHorizon ?? null,
         is_trashed: Number(verdict.status.includes('trashed')),
         now: Date.now(),
       });

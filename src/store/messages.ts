@@ -44,22 +44,18 @@ export class Messages {
 
   /** The bytes as they were received. Undefined if the message has been deleted meanwhile. */
   content({ number }: Pick<StoredMessage, 'number'>): Promise<Content | undefined> {
-    const find = this.db.sql<{ content: number }>('SELECT content FROM messages WHERE number = ?');
-    // Outside one transaction, a deleted content's id could pass to another between the two reads.
-    return this.db.read(() =>
-      this.#atOnce(() => {
-        const row = find.get(number);
-        return row && readContent(this.db, row.content);
-      }),
+    const { db } = this;
+    const find = db.sql<Content & { id: number; size: number }>(
+      `SELECT contents.id, contents.size, sha256, bytes
+       FROM messages JOIN contents ON contents.id = content WHERE number = ?`,
     );
-  }
-
-  #atOnce<Result>(reads: () => Result): Result {
-    this.db.sql('BEGIN').run();
-    try {
-      return reads();
-    } finally {
-      if (this.db.sqlite.inTransaction) this.db.sql('COMMIT').run();
-    }
+    return db.read(() => {
+      const first = find.get(number);
+      if (!first) return undefined;
+      const { id, size, sha256, bytes } = first;
+      const whole = bytes.length === size ? { bytes, sha256 } : readContent(db, id);
+      // The id of a content that has just been deleted can pass to another.
+      return whole?.sha256.equals(sha256) ? whole : undefined;
+    });
   }
 }

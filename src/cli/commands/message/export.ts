@@ -1,0 +1,70 @@
+import { resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import {
+  type Exported,
+  exportToMaildir,
+  exportToMbox,
+  mboxEntries,
+  readForExport,
+} from '../../../daemon/exporter.js';
+import { describe, jsonOption } from '../../command.js';
+import { UsageError } from '../../failure.js';
+import { counted } from '../../format.js';
+import { configOf, withStore } from '../../installation.js';
+import { inertLine, print, printJson, write } from '../../output.js';
+import { startProgress } from '../../progress.js';
+import { addSelectionFlags, chooseMessages, type SelectionFlags } from '../../selection.js';
+
+interface Flags extends SelectionFlags {
+  readonly maildir?: string;
+  readonly mbox?: string;
+  readonly original?: boolean;
+  readonly json?: boolean;
+}
+
+export function define(command: Command): void {
+  addSelectionFlags(
+    describe(
+      command,
+      'copy stored mail to a Maildir or an mbox',
+      'message export --tag lists --maildir ~/Lists',
+      'message export --original --mbox - | gzip > all.mbox.gz',
+    )
+      .argument('[id...]', 'numbers or ids (default: all mail, or what flags choose)')
+      .addOption(new Option('--maildir <dir>', 'a Maildir, new or existing').conflicts('mbox'))
+      .option('--mbox <file>', 'a new file, or - for standard output')
+      .option('--original', 'the bytes that were received, without header edits')
+      .addOption(jsonOption()),
+  ).action(async (ids: string[], flags: Flags) => {
+    const { maildir, mbox, original = false, json } = flags;
+    const target = maildir ?? mbox;
+    if (!target) throw new UsageError('say where to: --maildir DIR or --mbox FILE');
+    if (mbox === '-' && (process.stdout.isTTY || json)) {
+      throw new UsageError(
+        '"--mbox -" writes raw mail; send it to a file or a pipe, without --json',
+      );
+    }
+    const config = configOf(command);
+    let exported = 0;
+    await withStore(config, async (store) => {
+      const oldestFirst = (await chooseMessages(store, config, flags, { ids })).reverse();
+      const bar = startProgress('Exporting', oldestFirst.length);
+      async function* messages() {
+        for await (const message of readForExport(store, oldestFirst, original)) {
+          yield message;
+          bar.update(++exported);
+        }
+      }
+      await exportTo(target, maildir !== undefined, messages()).finally(() => bar.stop());
+    });
+    if (json) await printJson({ exported });
+    else if (mbox !== '-')
+      await print(`Exported ${counted(exported, 'message')} to ${inertLine(target)}.`);
+  });
+}
+
+async function exportTo(target: string, isMaildir: boolean, messages: AsyncIterable<Exported>) {
+  if (isMaildir) await exportToMaildir(messages, resolve(target));
+  else if (target !== '-') await exportToMbox(messages, target);
+  else for await (const entry of mboxEntries(messages)) await write(entry);
+}
