@@ -4,6 +4,7 @@ import type { Diagnostic, Problem } from '../source/diagnostic.js';
 import { type Action, compileAction } from './compile-action.js';
 import type { FilterDefinition, Written } from './definition.js';
 import type { Filter } from './filter-set.js';
+import { once } from './once.js';
 import type { FilterSettings } from './settings.js';
 
 export type Compile = (text: string) => Expression;
@@ -19,9 +20,7 @@ export function compileFilter(
 ): Compiling {
   const { name, when } = definition;
   const expression = compile(when.value);
-  const diagnostics = expression.problems
-    .filter(isNews)
-    .map((problem) => when.yaml.within(when.path, problem));
+  const diagnostics = expression.problems.filter(isNews).map((problem) => placedIn(when, problem));
   const { kind, name: typeName } = expression.type;
   if (definition.dialect !== 'manitou' && !['boolean', 'any'].includes(kind)) {
     const message = `the expression gives ${typeName}, and only true is a match`;
@@ -49,4 +48,27 @@ export function compileActions(
 /** What is unavailable is said once, however often the filter uses it. */
 function isNews({ severity, message }: Problem, index: number, all: readonly Problem[]): boolean {
   return severity !== 'unavailable' || all.findIndex((one) => one.message === message) === index;
+}
+
+/** Its place is found when it is asked for, since that may mean parsing the file. */
+function placedIn(when: Written<string>, problem: Problem): Diagnostic {
+  const { severity, message, hint } = problem;
+  const placed = once(() => when.yaml.within(when.path, problem));
+  return {
+    severity,
+    message,
+    hint,
+    get file() {
+      return placed().file;
+    },
+    get line() {
+      return placed().line;
+    },
+    get column() {
+      return placed().column;
+    },
+    get excerpt() {
+      return placed().excerpt;
+    },
+  };
 }

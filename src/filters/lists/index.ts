@@ -6,6 +6,7 @@ import type { Names } from '../../language/vocabulary.js';
 import { parseAddresses } from '../../message/addresses.js';
 import { singleLine } from '../../message/header-encoding.js';
 import type { Diagnostic } from '../../source/diagnostic.js';
+import { once } from '../once.js';
 import { EntrySet } from './entry-set.js';
 import { ListDirectory } from './list-directory.js';
 
@@ -74,9 +75,4 @@ export function openLists(sources: ListSources): Lists {
     whyMissing: (name) => files?.whyMissing(name),
     errors: () => files?.errors ?? [],
   };
-}
-
-function once<Result>(make: () => Result): () => Result {
-  let made: Result | undefined;
-  return () => (made ??= make());
 }

@@ -1,5 +1,6 @@
 /** What the configuration says is to become of Sublime's rules, which bring no actions. */
 import { escapeRegex } from '../../language/text/regex-syntax.js';
+import { YamlSource } from '../../source/yaml-source.js';
 import type { FilterDefinition, Written } from '../definition.js';
 import { TAG_SEPARATOR } from '../tags.js';
 
@@ -23,9 +24,12 @@ function isWithin(file: string, written: string): boolean {
   return new RegExp(`^${pieces.map(escapeRegex).join('.*')}(/|$)`).test(file);
 }
 
-function usualTag({ severity, when }: FilterDefinition): Written<unknown> {
+/** The usual tag is written in no file, and has no fault to place. */
+const NOWHERE = new YamlSource({ path: '', text: '' });
+
+function usualTag({ severity }: FilterDefinition): Written<unknown> {
   const tag = `sublime${TAG_SEPARATOR}${severity ?? 'unrated'}`;
-  return { value: { tag }, yaml: when.yaml, path: [] };
+  return { value: { tag }, yaml: NOWHERE, path: [] };
 }
 
 /** The first policy that covers the rule decides. */

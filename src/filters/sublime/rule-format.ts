@@ -12,15 +12,16 @@ const PASSED_OVER = ['query', 'triage_rule', 'exclusion'];
 
 /** A rule is switched off with `source: false`, which YAML does not take for text. */
 const text = z.preprocess(
-  (given) => (typeof given === 'object' ? given : (given as string | undefined)?.toString()),
+  (given) => (typeof given === 'boolean' || typeof given === 'number' ? String(given) : given),
   z.string().min(1),
 );
 
-const typeSchema = z.object({ type: z.enum([...DETECTIONS, ...PASSED_OVER]).default('rule') });
+const passedOverSchema = z.object({ type: z.enum(PASSED_OVER) });
 
 /** Sublime's schema has many more keys, and gains new ones. None bears on what a rule matches. */
 const ruleSchema = z.object({
   name: text.transform((name) => singleLine(name).trim()),
+  type: z.enum([...DETECTIONS, ...PASSED_OVER]).optional(),
   source: text,
   id: text.nullish(),
   active: z.boolean().nullish(),
@@ -35,20 +36,32 @@ export function isSublimeFile(data: unknown): boolean {
   return 'source' in data || 'type' in data;
 }
 
-/** The rule comes without actions: those are the configuration's to give. */
-export function readSublimeFormat(file: string, yaml: YamlSource): FileEntry[] {
-  const typed = validate(yaml, [], yaml.data, typeSchema);
-  if (typed.errors) return [{ name: undefined, file, errors: typed.errors }];
-  if (PASSED_OVER.includes(typed.value.type)) return [];
-  const { value: rule, errors } = validate(yaml, [], yaml.data, ruleSchema);
-  if (errors) return [{ name: undefined, file, errors }];
+/**
+ * The rule comes without actions: those are the configuration's to give. `yaml` is called only to
+ * find the place of something.
+ */
+export function readSublimeFormat(
+  file: string,
+  data: unknown,
+  yaml: () => YamlSource,
+): FileEntry[] {
+  if (passedOverSchema.safeParse(data).success) return [];
+  const rule = ruleSchema.safeParse(data).data;
+  if (!rule)
+    return [{ name: undefined, file, errors: validate(yaml(), [], data, ruleSchema).errors ?? [] }];
   return [
     {
       name: rule.name,
       file,
       format: 'sublime',
       id: rule.id ?? undefined,
-      when: { value: rule.source, yaml, path: ['source'] },
+      when: {
+        value: rule.source,
+        path: ['source'],
+        get yaml() {
+          return yaml();
+        },
+      },
       dialect: 'mql',
       // A rule chooses its own mail, with `type.inbound` and its kin.
       direction: 'both',
