@@ -147,12 +147,12 @@ test('an entry set answers as a search of its entries would', () => {
     fc.array(word, { maxLength: 60, size: 'max' }),
     word,
     (entries, sought) => {
-      const set = new EntrySet(entries);
+      const set = EntrySet.of(entries);
       expect(set.has(sought, false)).toBe(entries.includes(sought));
       expect(set.has(sought, true)).toBe(entries.map(fold).includes(fold(sought)));
       expect(set.items()).toEqual([...new Set(entries)]);
     },
   );
   fc.assert(property, { seed: 1, numRuns: 1000 });
-  expect(new EntrySet(['a', 'b']).has('a\nb', false)).toBe(false);
+  expect(EntrySet.of(['a', 'b']).has('a\nb', false)).toBe(false);
 });

@@ -13,7 +13,7 @@ export interface ProfileContext {
 }
 
 /** Stands in for `$free_email_providers`, or one Gmail user would vouch for all the others. */
-const LARGEST_PROVIDERS = new EntrySet(
+const LARGEST_PROVIDERS = EntrySet.of(
   `gmail.com googlemail.com outlook.com hotmail.com live.com msn.com yahoo.com ymail.com aol.com
    icloud.com me.com mac.com proton.me protonmail.com gmx.com gmx.de gmx.net web.de mail.com zoho.com
    fastmail.com yandex.com yandex.ru mail.ru qq.com 163.com 126.com naver.com`.split(/\s+/),

@@ -57,7 +57,7 @@ export function openLists(sources: ListSources): Lists {
     parse: (line: string) => Item,
   ) => [...configured, ...(files?.get(name)?.items() ?? []).map(parse)];
   const texts = (name: string, configured: readonly string[]) =>
-    new EntrySet(withFile(name, configured.map(singleLine), String));
+    EntrySet.of(withFile(name, configured.map(singleLine), String));
   const slds = () => orgDomains.flatMap((domain) => getDomainWithoutSuffix(domain) ?? []);
   const organisation = new Map<string, () => NamedList>([
     ['org_domains', once(() => texts('org_domains', orgDomains))],

@@ -1,6 +1,5 @@
 /** Reads a list file, unless it is a large one that has not changed since it was last read. */
 import { readFileSync, statSync } from 'node:fs';
-import { decodeSource } from '../../source/decode.js';
 import { EntrySet } from './entry-set.js';
 import { entriesOf, type Layout } from './list-format.js';
 
@@ -22,7 +21,7 @@ export function readListFile({ path, layout }: ListFile): EntrySet {
   const earlier = remembered.get(path);
   const unchanged = earlier?.version === version ? earlier.list.deref() : undefined;
   if (unchanged) return unchanged;
-  const list = new EntrySet(entriesOf(decodeSource(path, readFileSync(path)), layout));
+  const list = new EntrySet(entriesOf(path, readFileSync(path), layout));
   if (size >= SMALLEST_REMEMBERED) remembered.set(path, { version, list: new WeakRef(list) });
   return list;
 }

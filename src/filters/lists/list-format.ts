@@ -1,4 +1,6 @@
-/** The text of a list file to its entries. */
+/** The bytes of a list file to its entries. */
+import { isUtf8 } from 'node:buffer';
+import { decodeSource } from '../../source/decode.js';
 import { locate, SourceError, type SourceText } from '../../source/diagnostic.js';
 
 export interface Layout {
@@ -15,22 +17,80 @@ const FIELD = /(?:^|[,;\t]) *(?:"((?:[^"]|"")*)"|([^,;\t]*))/g;
 const EMPTY_ROW = /^[\s,;"]*$/;
 const RANK = /^\s*\d[\d.,\s]*$/;
 
-/** Blank lines and `#` comments are passed over. Throws a SourceError for a row that does not fit. */
-export function* entriesOf(source: SourceText, layout: Layout): Generator<string> {
-  const { text } = source;
+const [LINE_FEED, RETURN, COMMA] = [0x0a, 0x0d, 0x2c];
+const byteClass = (pattern: RegExp) =>
+  Uint8Array.from({ length: 256 }, (_, byte) => Number(pattern.test(String.fromCharCode(byte))));
+const DIGITS = byteClass(/\d/);
+const TIDY = byteClass(/[a-z\d._@-]/);
+
+/**
+ * Gives the entries as one text, each with a line feed after it. Blank lines and `#` comments are
+ * passed over. Throws a SourceError for a row that does not fit.
+ */
+export function entriesOf(path: string, file: Buffer, layout: Layout): string {
+  const isPlain = isUtf8(file) && !file.includes(0);
+  const bytes = isPlain ? file : Buffer.from(decodeSource(path, file).text);
+  // A letter's lower case can be the longer.
+  const entries = Buffer.allocUnsafe(bytes.length * 2 + 1);
+  let length = 0;
   let isFirst = true;
-  for (let start = 0, end; start < text.length; start = end + 1) {
-    end = text.indexOf('\n', start);
-    if (end < 0) end = text.length;
-    const line = text.slice(start, end).trim();
-    if (line === '' || line.startsWith('#')) continue;
-    if (layout.entries !== 'lines' && EMPTY_ROW.test(line)) continue;
-    const entry = entryIn(line, layout, isFirst);
-    isFirst = false;
-    if (entry === undefined) throw misfit(source, layout, start, end);
-    if (entry !== null) yield layout.isHostnames ? entry.toLowerCase() : entry;
+  for (let start = 0, end; start < bytes.length; start = end + 1) {
+    end = endOfLine(bytes, start);
+    if (end === start) continue;
+    const tidy = isFirst ? undefined : tidyEntryIn(bytes, start, end, layout);
+    if (tidy === undefined) {
+      const line = bytes.toString('utf8', start, end).trim();
+      if (isBlank(line, layout)) continue;
+      const entry = entryIn(line, layout, isFirst);
+      isFirst = false;
+      if (entry === undefined) throw misfit(decodeSource(path, bytes.subarray(0, end)), layout);
+      if (entry === null) continue;
+      length += entries.write(layout.isHostnames ? entry.toLowerCase() : entry, length);
+    } else {
+      for (let index = tidy; index < end; index++) entries[length++] = bytes[index] as number;
+    }
+    entries[length++] = LINE_FEED;
   }
+  return entries.toString('utf8', 0, length);
 }
+
+function endOfLine(bytes: Buffer, start: number): number {
+  let end = start;
+  while (end < bytes.length && bytes[end] !== LINE_FEED && bytes[end] !== RETURN) end++;
+  return end;
+}
+
+/**
+ * Where the entry starts, if it ends the row and can be copied as it is. Long lists have hardly
+ * any other rows, and a string for each of a million would take several times as long.
+ */
+function tidyEntryIn(
+  bytes: Buffer,
+  start: number,
+  end: number,
+  { entries }: Layout,
+): number | undefined {
+  let allowed = entries === 'ranked' ? DIGITS : TIDY;
+  let column = 0;
+  let field = start;
+  for (let index = start; index < end; index++) {
+    const byte = bytes[index] as number;
+    if (allowed[byte]) continue;
+    if (byte !== COMMA || index === field) return undefined;
+    allowed = TIDY;
+    column++;
+    field = index + 1;
+  }
+  return column === columnOf(entries) && field < end ? field : undefined;
+}
+
+function columnOf(entries: Layout['entries']): number {
+  if (typeof entries === 'number') return entries;
+  return entries === 'ranked' ? 1 : 0;
+}
+
+const isBlank = (line: string, { entries }: Layout) =>
+  line === '' || line.startsWith('#') || (entries !== 'lines' && EMPTY_ROW.test(line));
 
 /** Null for a header, and undefined for a row that does not fit. */
 function entryIn(line: string, layout: Layout, isFirst: boolean): string | null | undefined {
@@ -38,7 +98,7 @@ function entryIn(line: string, layout: Layout, isFirst: boolean): string | null 
   if (isFirst && hasHeader) return null;
   if (entries === 'lines') return line;
   const fields = fieldsOf(line);
-  const entry = fields[entries === 'ranked' ? 1 : entries]?.trim() || undefined;
+  const entry = fields[columnOf(entries)]?.trim() || undefined;
   if (entries !== 'ranked' || RANK.test(fields[0] ?? '')) return entry;
   return isFirst && entry !== undefined && !line.includes('.') ? null : undefined;
 }
@@ -52,7 +112,8 @@ function fieldsOf(line: string): string[] {
   );
 }
 
-function misfit(source: SourceText, { entries }: Layout, start: number, end: number): SourceError {
+/** The row is the last line of `source`. */
+function misfit(source: SourceText, { entries }: Layout): SourceError {
   const finding =
     typeof entries === 'number'
       ? { message: `the manifest puts the entry in column ${entries + 1}, and this row has none` }
@@ -60,5 +121,6 @@ function misfit(source: SourceText, { entries }: Layout, start: number, end: num
           message: 'a row of a CSV list must be "rank,domain", such as "1,example.org"',
           hint: 'a list with one entry on each line goes in a .txt file',
         };
-  return new SourceError([locate(source, { severity: 'error', ...finding, span: { start, end } })]);
+  const span = { start: source.text.lastIndexOf('\n') + 1, end: source.text.length };
+  return new SourceError([locate(source, { severity: 'error', ...finding, span })]);
 }
