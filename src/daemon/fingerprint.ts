@@ -6,7 +6,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, statSync } from 'node:fs';
 import { describeError } from './log.js';
 
-const LOADED = /\.(ya?ml|txt|csv)$/i;
+const LOADED = /\.(ya?ml|txt|csv|json)$/i;
 
 export function fingerprintOf(directories: readonly string[]): string {
   const hash = createHash('sha256');

@@ -34,6 +34,9 @@ export class Health {
       .probe()
       .then(() => undefined, describeError)
       .finally(() => setTimeout(() => (this.#probe = undefined), PROBE_LIFE).unref());
-    return Promise.race([this.#probe, sleep(PROBE_PATIENCE, 'database is locked', { ref: false })]);
+    return Promise.race([
+      this.#probe,
+      sleep(PROBE_PATIENCE, 'the database is locked, or its disk is stalled', { ref: false }),
+    ]);
   }
 }

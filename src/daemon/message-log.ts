@@ -1,9 +1,9 @@
 /** The one line that is logged for each message and identity. */
-import { describeError, type Log } from './log.js';
+import { describeError, type Level, type Log } from './log.js';
 import type { Outcome } from './outcome.js';
 
 /** Mail chooses much of the line, and journald splits one that is over 48 KiB. */
-const LONGEST_TEXT = 200;
+const LONGEST_TEXT = 300;
 const LONGEST_LIST = 1000;
 
 export const RESULTS = ['accept', 'delete', 'reject', 'defer'] as const;
@@ -26,13 +26,16 @@ function clipList(items: readonly string[] = []) {
   return shown.length > 0 ? shown : undefined;
 }
 
+function levelOf({ answer, judgement, error }: Outcome): Level {
+  if (answer.outcome === 'defer') return 'error';
+  return error !== undefined || judgement?.verdict.failures.length ? 'warning' : 'info';
+}
+
 export function logMessage(log: Log, outcome: Outcome, file?: string): void {
-  const { arrival, message, judgement, answer, error } = outcome;
+  const { arrival, message, judgement, answer, deliveries, error } = outcome;
   const verdict = judgement?.verdict;
   const envelope = judgement?.circumstances.envelope ?? arrival.envelope;
-  const level =
-    answer.outcome === 'defer' ? 'error' : verdict?.failures.length ? 'warning' : 'info';
-  log.write(level, 'message', {
+  log.write(levelOf(outcome), 'message', {
     outcome: resultOf(outcome),
     id: judgement?.id,
     source: arrival.source,
@@ -52,6 +55,7 @@ export function logMessage(log: Log, outcome: Outcome, file?: string): void {
     folder: clip(verdict?.folder),
     failures: clipList(verdict?.failures.map(({ filter, error }) => `${filter}: ${error}`)),
     problems: clipList(verdict?.problems),
+    delivery: clipList(deliveries?.map(({ detail }) => detail)),
     reply: answer.outcome === 'accept' ? undefined : clip(answer.text),
     error: error === undefined ? undefined : clip(describeError(error)),
     ms: Math.round(outcome.milliseconds * 10) / 10,

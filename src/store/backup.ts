@@ -18,7 +18,7 @@ export function backUp(db: Database, target: string): { size: number } {
   const directory = realpathSync(dirname(target));
   const path = join(directory, basename(target));
   const live = realpathSync(db.sqlite.name);
-  if ([db.sqlite.name, live].includes(path.replace(/-(wal|shm|journal|lock)$/, ''))) {
+  if ([db.sqlite.name, live].includes(path.replace(/-(wal|shm|journal|lock|edit)$/, ''))) {
     throw new StoreError(`${target} is a file of the database itself; choose another name`);
   }
   const partial = `${path}.${randomBytes(4).toString('hex')}.partial`;

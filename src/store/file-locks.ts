@@ -2,7 +2,7 @@
  * POSIX record locks (fcntl), which the kernel releases however their holder ends. Node has no
  * call for them, so SQLite takes them for us.
  */
-import { closeSync, openSync, realpathSync } from 'node:fs';
+import { closeSync, constants, fchownSync, openSync, realpathSync, statSync } from 'node:fs';
 import Sqlite from 'better-sqlite3';
 import { StoreError } from './store-error.js';
 
@@ -14,7 +14,11 @@ const RIVAL_PATIENCE = 250;
 /** Throws if another daemon has it. Commands take no such lock, and work beside the daemon. */
 export function lockForDaemon(database: string): Unlock {
   const path = `${realpathSync(database)}-lock`;
-  closeSync(openSync(path, 'w', 0o600));
+  const file = openSync(path, constants.O_CREAT | constants.O_NOFOLLOW, 0o600);
+  // One run by root must not lock out the database's owner.
+  const { uid, gid } = statSync(database);
+  if (process.geteuid?.() === 0) fchownSync(file, uid, gid);
+  closeSync(file);
   const sqlite = new Sqlite(path, { timeout: RIVAL_PATIENCE });
   const unlock = hold(sqlite, 'PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
   if (unlock) return unlock;

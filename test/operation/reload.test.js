@@ -1,9 +1,12 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { renameSync, rmSync, symlinkSync } from 'node:fs';
+import { connect } from 'node:tls';
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { eventually, Installation } from '../support/installation.js';
 import { mail } from '../support/mail.js';
-import { sendMail } from '../support/smtp-client.js';
+import { sendMail, SmtpClient } from '../support/smtp-client.js';
 
 const tagging = (tag, when = 'true') => [{ name: tag, when, actions: [{ tag }] }];
 const BROKEN = 'filters:\n  - name: broken\n    when: subjekt is "x"\n';
@@ -91,4 +94,33 @@ test('started with a broken set, runs the last good revision, and without one do
   const daemon = await site.serve();
   expect(daemon.events('filters_invalid')).toMatchObject([{ level: 'error', revision: 1 }]);
   expect(await probe(daemon)).toMatchObject({ tags: ['good'], revision: 1 });
+});
+
+test('SIGHUP takes up a renewed certificate, and keeps the old one if the new is unusable', async () => {
+  const tls = { key: 'key.pem', cert: 'cert.pem' };
+  const site = new Installation({ config: { listen: [{ protocol: 'smtp', port: 0, tls }] } });
+  const issue = (name) => {
+    const command = `req -x509 -newkey ed25519 -nodes -keyout key.pem -out cert.pem -subj /CN=${name}`;
+    execFileSync('openssl', command.split(' '), { cwd: site.directory, stdio: 'ignore' });
+  };
+  issue('old');
+  const daemon = await site.serve();
+  const nameAfterSignal = async (reloads) => {
+    daemon.child.kill('SIGHUP');
+    await eventually(() => expect(daemon.events('reloaded')).toHaveLength(reloads));
+    const client = await SmtpClient.open(daemon.smtp);
+    await client.command('STARTTLS');
+    const secure = connect({ socket: client.socket, rejectUnauthorized: false });
+    await once(
+      secure.on('error', () => {}),
+      'secureConnect',
+    );
+    return secure.getPeerCertificate().subject.CN;
+  };
+
+  site.write('key.pem', 'half written');
+  expect(await nameAfterSignal(1)).toBe('old');
+  expect(daemon.events('trouble')).toMatchObject([{ what: 'reloading a TLS key' }]);
+  issue('new');
+  expect(await nameAfterSignal(2)).toBe('new');
 });

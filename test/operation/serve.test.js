@@ -1,7 +1,8 @@
-import { execSync } from 'node:child_process';
+import { execSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
-import { eventually, Installation } from '../support/installation.js';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { eventually, Installation, jsonLines } from '../support/installation.js';
 import { mail } from '../support/mail.js';
 import { sendMail, SmtpClient } from '../support/smtp-client.js';
 import { openDatabase } from './database.js';
@@ -129,6 +130,23 @@ describe('the log', () => {
     const lines = stderr.trimEnd().split('\n');
     expect(lines.map((line) => line.slice(0, 3)).join('')).toMatch(/^<5>(<6>){3}<[46]><5><5>$/);
     for (const line of lines) expect(line).toMatch(/^[ -~…]{1,2000}$/);
+  });
+
+  test('drops and counts lines while its reader has stalled', async () => {
+    const script = `
+      import { Log } from '${new URL('../../dist/daemon/log.js', import.meta.url)}';
+      const log = new Log();
+      for (let count = 0; count < 2000; count++) log.write('notice', 'filler', { text: 'x'.repeat(10_000) });
+      console.log('written');
+      process.stderr.once('drain', () => log.write('notice', 'last'));`;
+    const child = spawn(process.execPath, ['--input-type=module', '--eval', script]);
+    onTestFinished(() => child.kill());
+    await once(child.stdout, 'data');
+    const lines = jsonLines(Buffer.concat(await child.stderr.toArray()).toString());
+    expect(lines.splice(-2)).toMatchObject([
+      { event: 'log_dropped', lines: 2000 - lines.length },
+      { event: 'last' },
+    ]);
   });
 
   test('mail flows on when nobody reads the output', async () => {

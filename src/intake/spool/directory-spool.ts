@@ -26,6 +26,7 @@ interface Loaded extends SpooledMessage {
 interface Held {
   readonly failures: number;
   readonly dueAt: number;
+  /** Absent if it is only deferred, or not yet whole. */
   readonly reported?: string;
   /** Set for an unusable file, which is read again only once it has changed. */
   readonly changedAt?: number;
@@ -113,7 +114,8 @@ export class DirectorySpool implements Spool {
     // Moving a file into place, as a delivery agent does, makes its two times differ.
     if (stats.ctimeMs === stats.mtimeMs && Math.abs(Date.now() - stats.mtimeMs) < SETTLING_TIME) {
       const dueAt = performance.now() + stats.mtimeMs + SETTLING_TIME - Date.now();
-      return void this.#held.set(keyOf(source), { failures: 0, dueAt });
+      this.#held.set(keyOf(source), { failures: 0, dueAt });
+      return undefined;
     }
     if (stats.isFile() && stats.size > host.messageSize) throw tooLarge(host);
     const file = await openPlainFile(path, constants.O_RDONLY);
@@ -122,7 +124,7 @@ export class DirectorySpool implements Spool {
       bytes: (await layout.unpack?.(packed, host.messageSize)) ?? packed,
       receipt: this.#receiptPrefix(source) + digest(`${stats.mtimeMs}\n`, packed),
       file: path.toString(),
-      isRetry: Boolean(held?.failures),
+      isRetry: Boolean(held?.failures) && held?.reported === undefined,
       source,
       stats,
     };

@@ -26,6 +26,7 @@ export type LockOutWriters = (path: string) => (() => void) | undefined;
 const LOCK_RETRY = 200;
 
 const versionOf = ({ ino, size, mtimeMs }: Stats) => `${ino} ${size} ${mtimeMs}`;
+const noRetry = () => ({ version: '', failures: 0, dueAt: 0 });
 
 export class MailboxSpool implements Spool {
   readonly watched: Spool['watched'];
@@ -33,7 +34,7 @@ export class MailboxSpool implements Spool {
   /** By receipt, the messages in the file that are not in the store. */
   readonly #left = new Map<string, 'deferred' | 'set aside'>();
   #mayHaveStaleReceipts = true;
-  #failed: { version: string; failures: number; dueAt: number } | undefined;
+  #retry = noRetry();
 
   constructor(
     readonly path: string,
@@ -51,10 +52,8 @@ export class MailboxSpool implements Spool {
       if (this.#mayHaveStaleReceipts) await this.#forgetReceipts();
       return Infinity;
     }
-    const failed = this.#failed;
-    if (failed?.version === versionOf(stats) && failed.dueAt > performance.now()) {
-      return failed.dueAt - performance.now();
-    }
+    if (this.#wait > 0 && this.#retry.version === versionOf(stats)) return this.#wait;
+    const isRetrying = this.#wait <= 0;
     const file = await openPlainFile(this.path, constants.O_RDWR);
     const isEmptied = await this.#empty(file, stopping).finally(() => file.close());
     if (isEmptied === undefined) return LOCK_RETRY;
@@ -62,10 +61,14 @@ export class MailboxSpool implements Spool {
       await this.#forgetReceipts();
       return Infinity;
     }
-    const failures = (failed?.failures ?? 0) + 1;
-    const delay = retryDelay(failures);
-    this.#failed = { version: versionOf(stats), failures, dueAt: performance.now() + delay };
-    return delay;
+    this.#retry.version = versionOf(stats);
+    if (isRetrying) this.#retry.dueAt = performance.now() + retryDelay(++this.#retry.failures);
+    return this.#wait;
+  }
+
+  /** Milliseconds until deferred messages are tried again. New ones need not wait for that. */
+  get #wait(): number {
+    return this.#retry.dueAt - performance.now();
   }
 
   /** False if a message must wait, and undefined if the mailbox is busy. */
@@ -124,8 +127,10 @@ export class MailboxSpool implements Spool {
     const left = this.#left.get(receipt);
     if (left === 'set aside') return true;
     const isRetry = left === 'deferred';
+    if (isRetry && this.#wait > 0) return false;
     const fate = await this.host.take({ bytes, receipt, file: this.path, isRetry });
     if (fate.outcome === 'deferred') this.#left.set(receipt, 'deferred');
+    else this.#left.delete(receipt);
     if (fate.outcome === 'refused') {
       await this.#setAside(file, entry, fate.reason);
       this.#left.set(receipt, 'set aside');
@@ -150,7 +155,7 @@ export class MailboxSpool implements Spool {
 
   async #forgetReceipts(): Promise<void> {
     this.#left.clear();
-    this.#failed = undefined;
+    this.#retry = noRetry();
     await this.host.forgetReceipts(await this.host.receipts(this.#prefix));
     this.#mayHaveStaleReceipts = false;
   }
