@@ -26,6 +26,8 @@ export interface ActionContext {
   readonly settings: FilterSettings;
   text(written: string, rules?: TextRules): (scene: Scene) => string;
   error(message: string, hint?: string): void;
+  /** The configuration lacks something. That is an error once the filter is enabled. */
+  lacks(message: string, hint: string): void;
 }
 
 export interface ActionType<Argument = unknown> {
@@ -45,10 +47,7 @@ function refuse(message: string): never {
 }
 
 const ADDRESS = /^[^\s<>@,;"\\\x00-\x1f\x7f]+@[^\s<>@,;"\\/\x00-\x1f\x7f]+$/;
-const text = z.preprocess(
-  (given) => (typeof given === 'number' ? String(given) : given),
-  z.string(),
-);
+const text = z.string();
 const fieldName = z.string().refine(isFieldName, 'must be a header name, without blank or colon');
 const priority = z.int().min(LOWEST_PRIORITY).max(HIGHEST_PRIORITY);
 const statuses = z.preprocess(
@@ -72,14 +71,19 @@ const folderRules: TextRules = {
   },
 };
 
-function identityRules({ identities }: FilterSettings): TextRules {
+function isIdentity({ identities }: FilterSettings, address: string): boolean {
+  const names = [address, address.slice(address.lastIndexOf('@'))];
+  return !identities || names.some((name) => identities.includes(name));
+}
+
+const notAnIdentity = (address: string) => `${address} is not a configured identity`;
+
+function identityRules(settings: FilterSettings): TextRules {
   return {
     finish(written) {
       const identity = written.trim().toLowerCase();
       if (!ADDRESS.test(identity)) refuse(`"${singleLine(written)}" is not an address`);
-      const names = [identity, identity.slice(identity.lastIndexOf('@'))];
-      const isKnown = !identities || names.some((name) => identities.includes(name));
-      return isKnown ? identity : refuse(`${identity} is not a configured identity`);
+      return isIdentity(settings, identity) ? identity : refuse(notAnIdentity(identity));
     },
   };
 }
@@ -130,7 +134,11 @@ export const actionTypes: ReadonlyMap<string, ActionType> = new Map(
       if (scene.message.headers.first(name)) scene.editHeader(removeField(name));
     }),
     set_identity: action(text, (written, context) => {
-      const render = context.text(written, identityRules(context.settings));
+      const { settings } = context;
+      const fixed = written.trim().toLowerCase();
+      const isLacking = !fixed.includes('{{') && ADDRESS.test(fixed) && !isIdentity(settings, fixed);
+      if (isLacking) context.lacks(notAnIdentity(fixed), 'add it to "identities" in the configuration');
+      const render = context.text(written, isLacking ? {} : identityRules(settings));
       return (scene) => {
         scene.draft.identity = render(scene);
         scene.forget();
@@ -140,11 +148,11 @@ export const actionTypes: ReadonlyMap<string, ActionType> = new Map(
       const render = context.text(written, folderRules);
       return (scene) => (scene.draft.folder = render(scene));
     }),
-    redirect: action(z.string(), (target, context) => {
+    redirect: action(text, (target, context) => {
       if (target.includes('{{')) context.error('mail must not choose where it is redirected to');
       else if (!ADDRESS.test(target)) context.error(`"${target}" is not one bare address`);
       else if (!context.settings.hasSmarthost) {
-        context.error('a redirect needs a smarthost', 'set "smarthost" in the configuration');
+        context.lacks('a redirect needs a smarthost', 'set "smarthost" in the configuration');
       }
       const dispatch = { filter: context.filter, target };
       return ({ draft }) => (draft.redirects = [...draft.redirects, dispatch]);

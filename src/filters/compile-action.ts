@@ -4,6 +4,7 @@ import { EvaluationError } from '../language/values.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { didYouMean } from '../source/suggestion.js';
 import { validate } from '../source/validate.js';
+import { CUT_BY_COMMENT } from '../source/yaml-source.js';
 import { type ActionContext, actionTypes, type Effect } from './actions.js';
 import type { Written } from './definition.js';
 import type { FilterSettings } from './settings.js';
@@ -37,13 +38,9 @@ export function compileAction(
   if (!type) {
     const names = [...actionTypes.keys()];
     const hint = didYouMean(name, names) ?? `the actions are ${names.join(', ')}`;
+    const isOneWord = entries.length === 1 && /^[\w -]+$/.test(name);
     const misshapen = { message: 'each action is a list item of its own, such as "- tag: work"' };
-    report(
-      yaml.at(
-        path,
-        entries.length === 1 ? { message: `unknown action "${name}"`, hint } : misshapen,
-      ),
-    );
+    report(yaml.atKey(path, name, isOneWord ? { message: `unknown action "${name}"`, hint } : misshapen));
     return undefined;
   }
   const here = [...path, name];
@@ -56,10 +53,17 @@ export function compileAction(
     filter,
     settings,
     error: (message, hint) => report(yaml.at(here, { message, hint })),
+    lacks(message, hint) {
+      const isDisabled = yaml.document.getIn([...path.slice(0, -2), 'enabled']) === false;
+      report(yaml.at(here, { severity: isDisabled ? 'warning' : 'error', message, hint }));
+    },
     text(written, { key, defuse, finish = String } = {}) {
       const template = compileTemplate(written, compile);
       const at = key === undefined ? here : [...here, key];
       for (const problem of template.problems) report(yaml.within(at, problem));
+      if (template.problems.length === 0 && /^#[\d{]/.test(yaml.commentAfter(at) ?? '')) {
+        report(yaml.at(at, { ...CUT_BY_COMMENT, severity: 'warning' }));
+      }
       expressions.push(...template.expressions);
       if (template.expressions.length > 0) return (scene) => finish(template.render(scene, defuse));
       let fixed = '';

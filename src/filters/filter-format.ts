@@ -5,24 +5,20 @@ import { mapping, validate } from '../source/validate.js';
 import type { YamlSource } from '../source/yaml-source.js';
 import { DIRECTIONS, type FileEntry, SEVERITIES } from './definition.js';
 
-/** `when: true` and `name: 2026` are text to the person who wrote them. */
-const scalarText = z.preprocess(
-  (given) => (['boolean', 'number'].includes(typeof given) ? String(given) : given),
-  z.string().min(1),
-);
+const text = z.string().min(1);
 const list = z.array(z.unknown()).nullish();
 
 const fileSchema = mapping({ filters: list }).nullable();
 
 const filterSchema = mapping({
-  name: scalarText.refine((name) => !/[\x00-\x1f\x7f]/.test(name), 'must be one line of text'),
+  name: text.refine((name) => !/[\x00-\x1f\x7f]/.test(name), 'must be one line of text'),
   description: z.string().optional(),
-  when: scalarText,
+  when: text,
   dialect: z.enum(DIALECT_NAMES).default('manitou'),
   direction: z.enum(DIRECTIONS).default('in'),
   enabled: z.boolean().default(true),
   severity: z.enum(SEVERITIES).optional(),
-  labels: z.array(scalarText).default([]),
+  labels: z.array(text).default([]),
   actions: list,
   tests: list,
 });
@@ -43,9 +39,7 @@ export function readFilterFormat(file: string, yaml: YamlSource): FileEntry[] {
   return (contents.value?.filters ?? []).map((written, index): FileEntry => {
     const path = ['filters', index];
     const { value: filter, errors } = validate(yaml, path, written, filterSchema);
-    if (errors) {
-      return { name: z.object({ name: scalarText }).safeParse(written).data?.name, file, errors };
-    }
+    if (errors) return { name: yaml.spelling([...path, 'name']) || undefined, file, errors };
     const placed = (key: 'actions' | 'tests') =>
       (filter[key] ?? []).map((value, item) => ({ value, yaml, path: [...path, key, item] }));
     return {

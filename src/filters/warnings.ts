@@ -1,6 +1,6 @@
 /** What is valid in a filter set, and yet unlikely to be what its writer meant. */
-import { dialects } from '../language/dialects.js';
 import type { Diagnostic } from '../source/diagnostic.js';
+import { alwaysMatches } from './always-matches.js';
 import type { Action } from './compile-action.js';
 import type { Filter, FilterSet } from './filter-set.js';
 
@@ -53,13 +53,10 @@ function hidersOf(set: FilterSet): Map<Filter, Filter> {
     for (const filter of filters) {
       if (hider) hiders.set(filter, hider);
       else reached.add(filter);
-      if (filter.actions.some(endsFiltering) && alwaysMatches(filter)) hider ??= filter;
+      if (filter.actions.some(endsFiltering) && alwaysMatches(set, filter)) hider ??= filter;
     }
   }
   for (const filter of reached) hiders.delete(filter);
   return hiders;
 }
 
-function alwaysMatches({ expression: { constant, dialect } }: Filter): boolean {
-  return constant !== undefined && dialects[dialect].holds(constant);
-}

@@ -1,8 +1,9 @@
 /** Checks part of a YAML file against a schema, and words each fault for the person who wrote it. */
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Diagnostic } from './diagnostic.js';
 import { didYouMean } from './suggestion.js';
-import type { KeyPath, YamlSource } from './yaml-source.js';
+import { CUT_BY_COMMENT, type Finding, type KeyPath, type YamlSource } from './yaml-source.js';
 
 export type Validated<T> = { value: T; errors?: never } | { errors: Diagnostic[]; value?: never };
 
@@ -16,6 +17,7 @@ export function mapping<Shape extends z.ZodRawShape>(shape: Shape) {
   });
 }
 
+/** Where text belongs, `true` and `007` are the text that they look like. */
 export function validate<T>(
   yaml: YamlSource,
   path: KeyPath,
@@ -24,7 +26,26 @@ export function validate<T>(
 ): Validated<T> {
   const result = schema.safeParse(value, { reportInput: true });
   if (result.success) return { value: result.data };
-  return { errors: result.error.issues.flatMap((issue) => describe(yaml, path, issue)) };
+  const { issues } = result.error;
+  const respelt = issues.filter(isUnquotedText).reduce((sofar, issue) => {
+    const spelling = yaml.spelling([...path, ...issue.path]) ?? String(issue.input);
+    return replaced(sofar, issue.path, spelling);
+  }, value);
+  if (!isDeepStrictEqual(respelt, value)) return validate(yaml, path, respelt, schema);
+  return { errors: issues.flatMap((issue) => describe(yaml, path, issue)) };
+}
+
+const isUnquotedText = (issue: z.core.$ZodIssue) =>
+  issue.code === 'invalid_type' &&
+  issue.expected === 'string' &&
+  ['number', 'boolean'].includes(typeof issue.input);
+
+/** The path may go on past the value, where a schema takes one item for a list of one. */
+function replaced(value: unknown, [step, ...rest]: KeyPath, text: string): unknown {
+  if (typeof value !== 'object' || value === null) return text;
+  if (step === undefined || !(step in value)) return value;
+  const copy = Array.isArray(value) ? [...(value as unknown[])] : { ...value };
+  return Object.assign(copy, { [step]: replaced(Reflect.get(value, step), rest, text) });
 }
 
 const KINDS = new Map([
@@ -40,17 +61,14 @@ const KINDS = new Map([
 function describe(yaml: YamlSource, base: KeyPath, issue: z.core.$ZodIssue): Diagnostic[] {
   const path = [...base, ...issue.path];
   const key = path.findLast((step) => typeof step === 'string');
-  const subject = key === undefined ? 'the file' : `"${key}"`;
+  const whole = key === undefined ? 'the file' : `"${key}"`;
+  const isItem = typeof path.at(-1) === 'number' && issue.code === 'invalid_type' && issue.expected === 'object';
+  const subject = isItem ? `each item of ${whole}` : whole;
   const say = (message: string, hint?: string) => [yaml.at(path, { message, hint })];
 
   if (issue.code === 'unrecognized_keys') {
     const known = issue.message.split(KEY_SEPARATOR);
-    return issue.keys.map((unknown) =>
-      yaml.atKey(path, unknown, {
-        message: `unknown key "${unknown}"`,
-        hint: didYouMean(unknown, known) ?? `the keys here are ${issue.message}`,
-      }),
-    );
+    return issue.keys.map((unknown) => yaml.atKey(path, unknown, unknownKey(yaml, path, unknown, known)));
   }
   if (issue.code === 'invalid_key') {
     const message = `${subject} ${issue.issues[0]?.message ?? 'is not a valid key'}`;
@@ -58,9 +76,12 @@ function describe(yaml: YamlSource, base: KeyPath, issue: z.core.$ZodIssue): Dia
   }
   if (issue.code !== 'custom' && issue.input === undefined) return say(`${subject} is missing`);
   if (issue.code === 'invalid_type') {
-    const isQuotable = issue.expected === 'string' && typeof issue.input !== 'object';
-    const expected = KINDS.get(issue.expected) ?? issue.expected;
-    return say(`${subject} must be ${expected}`, isQuotable ? 'put it in quotes' : undefined);
+    const isText = issue.expected === 'string';
+    if (isText && /^#\S/.test(yaml.commentAfter(path) ?? '')) return [yaml.at(path, CUT_BY_COMMENT)];
+    if (issue.input === null) return say(`${subject} has no value`);
+    const message = `${subject} must be ${KINDS.get(issue.expected) ?? issue.expected}`;
+    if (isText) return say(message, `if it starts with { or [, put it in single quotes`);
+    return say(message, issue.expected === 'array' ? 'start each item with "- "' : undefined);
   }
   if (issue.code === 'invalid_value') {
     const choices = issue.values.map(String);
@@ -71,4 +92,20 @@ function describe(yaml: YamlSource, base: KeyPath, issue: z.core.$ZodIssue): Dia
   if (issue.code === 'too_small') return say(`${subject} must be at least ${issue.minimum}`);
   if (issue.code === 'too_big') return say(`${subject} must be at most ${issue.maximum}`);
   return say(`${subject} ${issue.message}`);
+}
+
+/** What is no key at all may be part of a secret, and is not repeated. */
+function unknownKey(yaml: YamlSource, path: KeyPath, key: string, known: string[]): Finding {
+  const [word = '', ...rest] = key.split(':');
+  if (rest.length > 0 && known.includes(word)) {
+    return { message: `YAML needs a blank after "${word}:"`, hint: `write "${word}: value"` };
+  }
+  if (yaml.isStray(path, key)) {
+    return {
+      message: 'inside { }, a comma ends a value, and what follows it here is no "key: value"',
+      hint: 'put the whole value in single quotes',
+    };
+  }
+  const hint = didYouMean(key, known) ?? `the keys here are ${known.join(KEY_SEPARATOR)}`;
+  return { message: `unknown key "${key}"`, hint };
 }

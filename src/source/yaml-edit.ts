@@ -20,6 +20,7 @@ import {
   splice,
   startOf,
 } from './yaml-layout.js';
+import { needsQuotes } from './yaml-syntax.js';
 
 export interface KeyEdit {
   readonly key: string;
@@ -36,10 +37,11 @@ export function toYaml(value: unknown, { flow = false } = {}): string {
       if (ancestors.slice(0, -1).some(isSeq)) node.flow = true;
     },
     Scalar(_key, node) {
+      if (needsQuotes(String(node.value))) node.type = 'QUOTE_SINGLE';
       if (flow && String(node.value).includes('\n')) node.type = 'QUOTE_DOUBLE';
     },
   });
-  return document.toString({ doubleQuotedAsJSON: true, lineWidth: 0 });
+  return document.toString({ doubleQuotedAsJSON: true, lineWidth: 0, singleQuote: true });
 }
 
 /** A mapping, as the lines of one item of a list under a key. */

@@ -17,10 +17,16 @@ import {
   type SourceText,
   type Span,
 } from './diagnostic.js';
-import { yamlSyntaxProblem } from './yaml-syntax.js';
+import { lineEnd } from './yaml-layout.js';
+import { QUOTE_THE_VALUE, yamlSyntaxProblem } from './yaml-syntax.js';
 
 export type KeyPath = readonly PropertyKey[];
 export type Finding = Pick<Problem, 'message' | 'hint'> & Partial<Pick<Problem, 'severity'>>;
+
+export const CUT_BY_COMMENT: Finding = {
+  message: 'YAML takes " #" for the start of a comment, and ends the value there',
+  hint: QUOTE_THE_VALUE,
+};
 
 export class YamlSource {
   readonly document: Document.Parsed;
@@ -44,6 +50,20 @@ export class YamlSource {
     return isScalar(node) ? node.source : undefined;
   }
 
+  /** The comment that ends an unquoted value, from its `#` on. */
+  commentAfter(path: KeyPath): string | undefined {
+    const node = this.#nodeAt(path);
+    if (!isScalar(node) || node.type !== 'PLAIN') return undefined;
+    const { text } = this.source;
+    const { end } = spanOf(node);
+    return /^\s*(#.*)/.exec(text.slice(end, lineEnd(text, end)))?.[1];
+  }
+
+  /** Whether a key has not even a colon, as `b` in `{ key: a, b }`. */
+  isStray(path: KeyPath, key: string): boolean {
+    return pairIn(this.#nodeAt(path), key)?.value === null;
+  }
+
   /** Places a finding at a value, or at the nearest value around it that exists. */
   at(path: KeyPath, finding: Finding): Diagnostic {
     return this.#locate(spanOf(this.#nodeAt(path)), finding);
@@ -51,7 +71,7 @@ export class YamlSource {
 
   atKey(path: KeyPath, key: string, finding: Finding): Diagnostic {
     const parent = this.#nodeAt(path);
-    const pair = isMap(parent) ? parent.items.find((item) => keyOf(item.key) === key) : undefined;
+    const pair = pairIn(parent, key);
     return this.#locate(spanOf(isNode(pair?.key) ? pair.key : parent), finding);
   }
 
@@ -61,6 +81,11 @@ export class YamlSource {
     if (!isScalar(node) || typeof node.value !== 'string') return this.at(path, problem);
     const { text } = this.source;
     const { start, end } = spanOf(node);
+    const hasOpenQuote = /["']/.test(node.value.replace(/"[^"]*"|'[^']*'/g, ''));
+    if (problem.severity === 'error' && hasOpenQuote && /["']/.test(this.commentAfter(path) ?? '')) {
+      const mark = text.indexOf('#', end);
+      return this.#locate({ start: mark, end: mark + 1 }, CUT_BY_COMMENT);
+    }
     let from = start;
     if (node.type?.startsWith('BLOCK')) from = text.indexOf('\n', start) + 1;
     if (node.type?.startsWith('QUOTE')) from = start + 1;
@@ -76,7 +101,7 @@ export class YamlSource {
     let node: Node | null = this.document.contents;
     for (const step of path) {
       let child: unknown;
-      if (isMap(node)) child = node.items.find((item) => keyOf(item.key) === String(step))?.value;
+      if (isMap(node)) child = pairIn(node, String(step))?.value;
       if (isSeq(node)) child = node.items[Number(step)];
       if (isAlias(child)) child = child.resolve(this.document);
       if (!isNode(child)) break;
@@ -86,7 +111,8 @@ export class YamlSource {
   }
 }
 
-const keyOf = (key: unknown) => (isScalar(key) ? String(key.value) : undefined);
+const pairIn = (node: Node | null, name: string) =>
+  isMap(node) ? node.items.find(({ key }) => isScalar(key) && String(key.value) === name) : undefined;
 
 function spanOf(node: Node | null): Span {
   return { start: node?.range?.[0] ?? 0, end: node?.range?.[1] ?? 0 };

@@ -49,7 +49,7 @@ export const isStale = (set: FilterSet, scope: Scope, original: Buffer): boolean
 export function applyDraft(set: FilterSet, scope: Scope, draft: FilterFile): FilterFile[] {
   if (scope.kind === 'file') return withFile(set.files, { ...draft, path: scope.path });
   const { body, entries } = new FilterText(draft);
-  if (entries.length === 0) throw new Error('the draft has no filter in it');
+  if (entries.length === 0) throw new Error(`${draft.path} has no filter under "filters:"`);
   if (scope.kind === 'new') return addFilters(set, body, scope.position);
   return replaceFilter(set, scope.name, body);
 }

@@ -39,7 +39,7 @@ export function define(command: Command): void {
     .option('--from <file>', 'take it from a filter file, or - for standard input');
   addEditFlags(addPositionFlags(command)).action(async (name: string, flags: Flags) => {
     if (flags.from !== undefined && keysOf(flags).length > 0) {
-      throw new UsageError('--from gives the whole filter; leave out --when and its kin');
+      throw new UsageError('--from gives the whole filter; leave out flags such as --when');
     }
     const config = configOf(command);
     const position = positionOf(config, flags);

@@ -53,7 +53,7 @@ export function define(command: Command): void {
       throw new UsageError('name either a filter or a --file');
     }
     if (hasKeys && (flags.file ?? flags.from) !== undefined) {
-      throw new UsageError('--file and --from do not go with --when and its kin');
+      throw new UsageError('--file and --from do not go with flags such as --when');
     }
     const config = configOf(command);
     const set = loadFilters(config);

@@ -1,0 +1,56 @@
+import { createReadStream } from 'node:fs';
+import type { Command } from 'commander';
+import { loadFilters } from '../../../daemon/load-filters.js';
+import { withFile } from '../../../filters/editing/changes.js';
+import type { FilterFile } from '../../../filters/filter-files.js';
+import type { FilterSet } from '../../../filters/filter-set.js';
+import { type ImportedFilter, importFilters } from '../../../filters/manitou/import.js';
+import { readManitouFilters } from '../../../filters/manitou/read-filters.js';
+import { describe } from '../../command.js';
+import { filterFilePath } from '../../editing/flags.js';
+import { addEditFlags, type EditFlags, submit } from '../../editing/submit.js';
+import { counted } from '../../format.js';
+import { configOf } from '../../installation.js';
+import { warn } from '../../output.js';
+
+const OUTCOMES = { imported: 'imported', disabled: 'switched off', omitted: 'left out' };
+
+function summary(filters: readonly ImportedFilter[], path: string): string {
+  const count = (wanted: string) => filters.filter(({ outcome }) => outcome === wanted).length;
+  const shortfalls = (['disabled', 'omitted'] as const)
+    .filter((outcome) => count(outcome) > 0)
+    .map((outcome) => `${count(outcome)} ${OUTCOMES[outcome]}`);
+  const total = `Imported ${filters.length - count('omitted')} of ${counted(filters.length, 'filter')}`;
+  return [`${total} into ${path}`, ...shortfalls].join('; ');
+}
+
+export function define(command: Command): void {
+  describe(command, "bring in Manitou-Mail's filters from a plain pg_dump", 'filter import manitou.sql')
+    .argument('<dump>', 'of filter_expr and filter_action, or - for standard input')
+    .option('--file <path>', 'the file to write in the filter directory', 'manitou.yaml')
+    .option('--replace', 'overwrite that file if it exists');
+  addEditFlags(command).action(async (dump: string, flags: EditFlags & { file: string; replace?: boolean }) => {
+    const config = configOf(command);
+    const path = filterFilePath(config, flags.file);
+    const sources = await readManitouFilters(dump === '-' ? process.stdin : createReadStream(dump));
+    let filters: readonly ImportedFilter[] = [];
+    const apply = (set: FilterSet) => {
+      const compile = (file: FilterFile) => loadFilters(config, { files: withFile(set.files, file) });
+      const imported = importFilters(sources, path, set, compile);
+      const present = set.files.find((file) => file.path === path);
+      if (present && !present.bytes.equals(imported.file.bytes) && !flags.replace) {
+        throw new Error(`${path} already exists; name another with --file, or add --replace`);
+      }
+      ({ filters } = imported);
+      for (const { name, outcome, notes } of flags.json ? [] : filters) {
+        if (notes.length > 0) warn([`"${name}" is ${OUTCOMES[outcome]}:`, ...notes].join('\n  '));
+      }
+      return withFile(set.files, imported.file);
+    };
+    await submit(
+      config,
+      { cause: `filter import ${dump}`, apply, summary: () => summary(filters, path), details: () => ({ filters }) },
+      flags,
+    );
+  });
+}
