@@ -32,7 +32,10 @@ export function validate<T>(
     return replaced(sofar, issue.path, spelling);
   }, value);
   if (!isDeepStrictEqual(respelt, value)) return validate(yaml, path, respelt, schema);
-  return { errors: issues.flatMap((issue) => describe(yaml, path, issue)) };
+  // A misspelt key comes first: it is why another is missing.
+  const rank = ({ code }: z.core.$ZodIssue) => Number(code !== 'unrecognized_keys');
+  const causeFirst = issues.toSorted((a, b) => rank(a) - rank(b));
+  return { errors: causeFirst.flatMap((issue) => describe(yaml, path, issue)) };
 }
 
 const isUnquotedText = (issue: z.core.$ZodIssue) =>
@@ -78,10 +81,9 @@ function describe(yaml: YamlSource, base: KeyPath, issue: z.core.$ZodIssue): Dia
   if (issue.code === 'invalid_type') {
     const isText = issue.expected === 'string';
     if (isText && /^#\S/.test(yaml.commentAfter(path) ?? '')) return [yaml.at(path, CUT_BY_COMMENT)];
-    if (issue.input === null) return say(`${subject} has no value`);
+    if (issue.input === null) return say(`${subject} has no value`, 'give it one, or remove it');
     const message = `${subject} must be ${KINDS.get(issue.expected) ?? issue.expected}`;
-    if (isText) return say(message, `if it starts with { or [, put it in single quotes`);
-    return say(message, issue.expected === 'array' ? 'start each item with "- "' : undefined);
+    return say(message, retypingHint(issue.expected, issue.input));
   }
   if (issue.code === 'invalid_value') {
     const choices = issue.values.map(String);
@@ -108,4 +110,13 @@ function unknownKey(yaml: YamlSource, path: KeyPath, key: string, known: string[
   }
   const hint = didYouMean(key, known) ?? `the keys here are ${known.join(KEY_SEPARATOR)}`;
   return { message: `unknown key "${key}"`, hint };
+}
+
+function retypingHint(expected: string, given: unknown): string | undefined {
+  if (expected === 'string') return 'if it starts with { or [, put it in single quotes';
+  if (expected === 'array') return 'start each item with "- "';
+  if (typeof given !== 'string') return undefined;
+  if (expected === 'boolean') return 'write true or false, without quotes';
+  const isNumeric = ['number', 'int'].includes(expected) && /\d/.test(given);
+  return isNumeric ? 'write the digits alone, without quotes or separators' : undefined;
 }

@@ -94,6 +94,9 @@ function explain({ code, message }: YAMLError, line: string, character: string):
   if (code === 'DUPLICATE_KEY') {
     return { message: 'this key is given twice', hint: 'remove one, or start a new item with "- "' };
   }
+  if (line.startsWith('```')) {
+    return { message: 'this is a Markdown fence, not YAML', hint: 'remove the lines with ```' };
+  }
   if (code === 'BAD_DQ_ESCAPE') return BACKSLASH;
   if (code === 'TAG_RESOLVE_FAILED') return startsWith('"!"');
   if (/(:|^ *-) +[“”„‘’‚]/.test(line)) return CURLY_QUOTES;

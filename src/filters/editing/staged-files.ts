@@ -44,7 +44,7 @@ export class StagedFiles {
 
   /** Removes what was staged and not committed. */
   discard(): void {
-    for (const path of this.#temporaries) fs.rmSync(path, { force: true });
+    for (const path of this.#temporaries.filter(fs.existsSync)) fs.unlinkSync(path);
   }
 
   #prepare(path: string, bytes: Buffer | undefined): Step {
