@@ -136,8 +136,10 @@ export const actionTypes: ReadonlyMap<string, ActionType> = new Map(
     set_identity: action(text, (written, context) => {
       const { settings } = context;
       const fixed = written.trim().toLowerCase();
-      const isLacking = !fixed.includes('{{') && ADDRESS.test(fixed) && !isIdentity(settings, fixed);
-      if (isLacking) context.lacks(notAnIdentity(fixed), 'add it to "identities" in the configuration');
+      const isLacking =
+        !fixed.includes('{{') && ADDRESS.test(fixed) && !isIdentity(settings, fixed);
+      if (isLacking)
+        context.lacks(notAnIdentity(fixed), 'add it to "identities" in the configuration');
       const render = context.text(written, isLacking ? {} : identityRules(settings));
       return (scene) => {
         scene.draft.identity = render(scene);

@@ -7,7 +7,10 @@ import { EvaluationError } from '../language/values.js';
 import type { Filter, FilterSet } from './filter-set.js';
 
 export function alwaysMatches(set: FilterSet, filter: Filter, seen = new Set<Filter>()): boolean {
-  if (seen.has(filter) || filter.expression.problems.some(({ severity }) => severity !== 'warning')) {
+  if (
+    seen.has(filter) ||
+    filter.expression.problems.some(({ severity }) => severity !== 'warning')
+  ) {
     return false;
   }
   const { when, dialect } = filter;

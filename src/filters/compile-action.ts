@@ -40,7 +40,9 @@ export function compileAction(
     const hint = didYouMean(name, names) ?? `the actions are ${names.join(', ')}`;
     const isOneWord = entries.length === 1 && /^[\w -]+$/.test(name);
     const misshapen = { message: 'each action is a list item of its own, such as "- tag: work"' };
-    report(yaml.atKey(path, name, isOneWord ? { message: `unknown action "${name}"`, hint } : misshapen));
+    report(
+      yaml.atKey(path, name, isOneWord ? { message: `unknown action "${name}"`, hint } : misshapen),
+    );
     return undefined;
   }
   const here = [...path, name];

@@ -59,4 +59,3 @@ function hidersOf(set: FilterSet): Map<Filter, Filter> {
   for (const filter of reached) hiders.delete(filter);
   return hiders;
 }
-

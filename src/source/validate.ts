@@ -65,13 +65,16 @@ function describe(yaml: YamlSource, base: KeyPath, issue: z.core.$ZodIssue): Dia
   const path = [...base, ...issue.path];
   const key = path.findLast((step) => typeof step === 'string');
   const whole = key === undefined ? 'the file' : `"${key}"`;
-  const isItem = typeof path.at(-1) === 'number' && issue.code === 'invalid_type' && issue.expected === 'object';
+  const isItem =
+    typeof path.at(-1) === 'number' && issue.code === 'invalid_type' && issue.expected === 'object';
   const subject = isItem ? `each item of ${whole}` : whole;
   const say = (message: string, hint?: string) => [yaml.at(path, { message, hint })];
 
   if (issue.code === 'unrecognized_keys') {
     const known = issue.message.split(KEY_SEPARATOR);
-    return issue.keys.map((unknown) => yaml.atKey(path, unknown, unknownKey(yaml, path, unknown, known)));
+    return issue.keys.map((unknown) =>
+      yaml.atKey(path, unknown, unknownKey(yaml, path, unknown, known)),
+    );
   }
   if (issue.code === 'invalid_key') {
     const message = `${subject} ${issue.issues[0]?.message ?? 'is not a valid key'}`;
@@ -80,7 +83,8 @@ function describe(yaml: YamlSource, base: KeyPath, issue: z.core.$ZodIssue): Dia
   if (issue.code !== 'custom' && issue.input === undefined) return say(`${subject} is missing`);
   if (issue.code === 'invalid_type') {
     const isText = issue.expected === 'string';
-    if (isText && /^#\S/.test(yaml.commentAfter(path) ?? '')) return [yaml.at(path, CUT_BY_COMMENT)];
+    if (isText && /^#\S/.test(yaml.commentAfter(path) ?? ''))
+      return [yaml.at(path, CUT_BY_COMMENT)];
     if (issue.input === null) return say(`${subject} has no value`, 'give it one, or remove it');
     const message = `${subject} must be ${KINDS.get(issue.expected) ?? issue.expected}`;
     return say(message, retypingHint(issue.expected, issue.input));

@@ -82,7 +82,11 @@ export class YamlSource {
     const { text } = this.source;
     const { start, end } = spanOf(node);
     const hasOpenQuote = /["']/.test(node.value.replace(/"[^"]*"|'[^']*'/g, ''));
-    if (problem.severity === 'error' && hasOpenQuote && /["']/.test(this.commentAfter(path) ?? '')) {
+    if (
+      problem.severity === 'error' &&
+      hasOpenQuote &&
+      /["']/.test(this.commentAfter(path) ?? '')
+    ) {
       const mark = text.indexOf('#', end);
       return this.#locate({ start: mark, end: mark + 1 }, CUT_BY_COMMENT);
     }
@@ -112,7 +116,9 @@ export class YamlSource {
 }
 
 const pairIn = (node: Node | null, name: string) =>
-  isMap(node) ? node.items.find(({ key }) => isScalar(key) && String(key.value) === name) : undefined;
+  isMap(node)
+    ? node.items.find(({ key }) => isScalar(key) && String(key.value) === name)
+    : undefined;
 
 function spanOf(node: Node | null): Span {
   return { start: node?.range?.[0] ?? 0, end: node?.range?.[1] ?? 0 };

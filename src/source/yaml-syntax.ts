@@ -60,7 +60,8 @@ function firstPitfall(text: string, document: Document.Parsed): Problem | undefi
     Value(_key, node) {
       anchors.add(node.anchor);
       // `when: ! a` is `a`, to YAML.
-      if (node.tag === '!') found ??= at(text.lastIndexOf('!', startOf(node)), 1, startsWith('"!"'));
+      if (node.tag === '!')
+        found ??= at(text.lastIndexOf('!', startOf(node)), 1, startsWith('"!"'));
       if (isScalar(node)) found ??= pitfallIn(text, node);
     },
     Alias(_key, alias) {
@@ -92,7 +93,10 @@ function explain({ code, message }: YAMLError, line: string, character: string):
     return { message: 'the file holds several YAML documents', hint: 'remove the "---" line' };
   }
   if (code === 'DUPLICATE_KEY') {
-    return { message: 'this key is given twice', hint: 'remove one, or start a new item with "- "' };
+    return {
+      message: 'this key is given twice',
+      hint: 'remove one, or start a new item with "- "',
+    };
   }
   if (line.startsWith('```')) {
     return { message: 'this is a Markdown fence, not YAML', hint: 'remove the lines with ```' };

@@ -1,10 +1,19 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { COMMAND, jsonLines } from '../support/installation.js';
+import { COMMAND, eventually, jsonLines } from '../support/installation.js';
 import { Desk, keptPath, TWO_FILTERS } from './support.js';
 
-const add = (name, ...flags) => ['filter', 'add', name, '--when', 'to', '--action', 'tag: x', ...flags];
+const add = (name, ...flags) => [
+  'filter',
+  'add',
+  name,
+  '--when',
+  'to',
+  '--action',
+  'tag: x',
+  ...flags,
+];
 
 describe('by flags', () => {
   test('add takes actions as the shell gives them, and is a revision', async () => {
@@ -13,7 +22,12 @@ describe('by flags', () => {
     actions.push('set_header: { name: X-Agent, value: 007 }', 'stop');
     const flags = actions.flatMap((action) => ['--action', action]);
     expect(await desk.json(['filter', 'add', 'night alerts', '--when', 'cc', ...flags])).toEqual([
-      { revision: 2, previous_revision: 1, valid: true, changes: [{ file: 'main.yaml', change: 'changed' }] },
+      {
+        revision: 2,
+        previous_revision: 1,
+        valid: true,
+        changes: [{ file: 'main.yaml', change: 'changed' }],
+      },
     ]);
     expect(desk.read().startsWith(TWO_FILTERS)).toBe(true);
     expect(parse(desk.read()).filters[2].actions).toEqual([
@@ -66,7 +80,10 @@ describe('by flags', () => {
     [['rollback', '9'], 1, 'there is no revision 9'],
   ])('refuses %j', async (args, code, message) => {
     const desk = new Desk();
-    expect(await desk.run(['filter', ...args])).toMatchObject({ code, stderr: expect.stringContaining(message) });
+    expect(await desk.run(['filter', ...args])).toMatchObject({
+      code,
+      stderr: expect.stringContaining(message),
+    });
     expect(desk.read()).toBe(TWO_FILTERS);
   });
 
@@ -83,7 +100,12 @@ describe('by flags', () => {
     const names = ['p', 'q', 'r', 's', 't'];
     const results = await Promise.all(names.map((name) => desk.json(add(name))));
     expect(results.map(([{ revision }]) => revision).sort()).toEqual([2, 3, 4, 5, 6]);
-    expect(parse(desk.read()).filters.slice(2).map(({ name }) => name).sort()).toEqual(names);
+    expect(
+      parse(desk.read())
+        .filters.slice(2)
+        .map(({ name }) => name)
+        .sort(),
+    ).toEqual(names);
   });
 });
 
@@ -135,7 +157,9 @@ test('a broken set is mended a step at a time, and takes no other edit', async (
   desk.writeFilters('filters:\n  - name: tabbed\n\twhen: to\n', 'other.yaml');
   const refused = await desk.run(add('n'));
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('had errors before') });
-  expect(await desk.json(['filter', 'edit', 'urgent', '--action', 'tag: urgent'])).toMatchObject([{ valid: false }]);
+  expect(await desk.json(['filter', 'edit', 'urgent', '--action', 'tag: urgent'])).toMatchObject([
+    { valid: false },
+  ]);
   const mended = await desk.edit(['edit', 'tabbed', '--json'], 'sed -i "s/\t/    /" "$1"');
   expect(jsonLines(mended.stdout)).toMatchObject([{ revision: 3, valid: true }]);
   expect(desk.read()).toBe(TWO_FILTERS);
@@ -146,11 +170,13 @@ test('a rollback first saves the hand edits that it overwrites, broken or not', 
   await desk.ok(add('n', '--file', 'more.yaml'));
   const broken = Buffer.from('filters: [caf\xe9\n', 'latin1');
   desk.write('filters/main.yaml', broken);
-  expect((await desk.ok(['filter', 'diff'])).stdout).toMatch(/^--- main.yaml\trevision 2\n[^]*\n\+filters: \[caf/);
+  expect((await desk.ok(['filter', 'diff'])).stdout).toMatch(
+    /^--- main.yaml\trevision 2\n[^]*\n\+filters: \[caf/,
+  );
 
   await desk.ok(['filter', 'rollback', '1']);
   expect([desk.listing(), desk.read()]).toEqual([['main.yaml'], TWO_FILTERS]);
-  expect((await desk.json(['filter', 'history', '--limit', '2']))).toMatchObject([
+  expect(await desk.json(['filter', 'history', '--limit', '2'])).toMatchObject([
     { revision: 4, cause: 'filter rollback 1', valid: true },
     { revision: 3, valid: false },
   ]);
@@ -166,7 +192,10 @@ test('a rollback first saves the hand edits that it overwrites, broken or not', 
 
 test('check gives a line for each filter, and only an error fails it', async () => {
   const desk = new Desk({ filters: [{ name: 'odd', when: 'from == "a"', actions: ['stop'] }] });
-  desk.writeFilters('name: Rule\nsource: ml.nlu_classifier("a").intents[0].name == "b"\n', 'rule.yml');
+  desk.writeFilters(
+    'name: Rule\nsource: ml.nlu_classifier("a").intents[0].name == "b"\n',
+    'rule.yml',
+  );
   const { stdout, stderr } = await desk.ok(['filter', 'check']);
   expect(stdout).toContain('2 filters, 1 unavailable, 0 errors, 1 warning.');
   expect(stderr).toMatch(/^filters\/main.yaml:3:\d+: warning: "==" works on numbers/);
@@ -178,19 +207,49 @@ test('check gives a line for each filter, and only an error fails it', async () 
   expect(jsonLines(failed.stdout)).toMatchObject([
     { name: 'bad', file: 'z.yaml', state: 'error', reason: expect.stringContaining('"wen"') },
     { name: 'odd', file: 'main.yaml', state: 'ok', reason: null },
-    { name: 'Rule', file: 'rule.yml', state: 'unavailable', reason: expect.stringContaining('ml.') },
+    {
+      name: 'Rule',
+      file: 'rule.yml',
+      state: 'unavailable',
+      reason: expect.stringContaining('ml.'),
+    },
   ]);
 });
 
 test('list and show give hits, the last hit and failures', async () => {
   const failing = '  - { name: fragile, when: 1 / (rawsize - rawsize), actions: [stop] }\n';
   const desk = new Desk({ filters: TWO_FILTERS + failing });
-  await desk.ok(['import', desk.write('a.eml', 'From: boss@example.org\nTo: a@example.org\n\nHi\n')]);
+  await desk.ok([
+    'import',
+    desk.write('a.eml', 'From: boss@example.org\nTo: a@example.org\n\nHi\n'),
+  ]);
   expect(await desk.json(['filter', 'list'])).toMatchObject([
     { name: 'boss', hits: 0, last_hit_at: null },
-    { name: 'urgent', hits: 1, last_hit_at: expect.stringMatching(/Z$/), actions: [{ tag: 'urgent' }] },
+    {
+      name: 'urgent',
+      hits: 1,
+      last_hit_at: expect.stringMatching(/Z$/),
+      actions: [{ tag: 'urgent' }],
+    },
     { name: 'fragile', hits: 0, failures: 1, last_failure: expect.stringContaining('zero') },
   ]);
   const { stdout } = await desk.ok(['filter', 'show', 'boss']);
-  expect(stdout).toMatch(/main.yaml:4\nState +condition\nUsed by +urgent\n[^]*\n# Used by the next.\n- name: boss\n/);
+  expect(stdout).toMatch(
+    /main.yaml:4\nState +condition\nUsed by +urgent\n[^]*\n# Used by the next.\n- name: boss\n/,
+  );
+});
+
+test('the daemon takes up an edit of several files as the one revision that it is', async () => {
+  const desk = new Desk();
+  const daemon = await desk.serve();
+  const reaches = (revision) =>
+    eventually(() =>
+      expect(daemon.events('reloaded').at(-1)).toMatchObject({ revision, filters: 2 }),
+    );
+  await desk.ok(['filter', 'move', 'urgent', '--file', 'z.yaml']);
+  await reaches(2);
+  await desk.ok(['filter', 'rollback', '1']);
+  await reaches(3);
+  const causes = (await desk.json(['filter', 'history'])).map(({ cause }) => cause);
+  expect(causes).toEqual(['filter rollback 1', 'filter move urgent', 'serve']);
 });

@@ -70,7 +70,10 @@ test.each([
   ['filters: # none\n', 'filters: # none\n'],
   ['filters: []  # none\n', 'filters:  # none\n'],
   ['filters:\n  - name: a\n    when: to', 'filters:\n  - name: a\n    when: to\n\n'],
-  ['{"filters": [{"name": "a", "when": "to"}]}', '"filters":\n  - { "name": "a", "when": "to" }\n\n'],
+  [
+    '{"filters": [{"name": "a", "when": "to"}]}',
+    '"filters":\n  - { "name": "a", "when": "to" }\n\n',
+  ],
 ])('adds to %j', (text, opening) => {
   expect(after(text, addFilters, NEW, {})).toBe(opening + NEW);
 });
@@ -92,7 +95,8 @@ test('keeps mixed line ends', () => {
 });
 
 test('refuses an edit that an alias would carry into another filter', () => {
-  const text = 'filters:\n  - name: a\n    when: to\n    actions: &usual\n      - tag: x\n  - { name: b, when: cc, actions: *usual }\n';
+  const text =
+    'filters:\n  - name: a\n    when: to\n    actions: &usual\n      - tag: x\n  - { name: b, when: cc, actions: *usual }\n';
   expect(() => withKey(text, 'a', 'actions', ['stop'])).toThrow('filter edit --file f.yaml');
   expect(() => after(text, removeFilter, 'a')).toThrow('anchor or alias');
   expect(after(text, moveFilter, 'b', { last: true })).toBe(text);
@@ -125,7 +129,10 @@ describe('a Sublime rule', () => {
       { key: 'enabled', value: false },
     ];
     const files = textsOf(setKeys(set(), 'Rule', edits));
-    expect(setOf(files).filters.at(-1)).toMatchObject({ enabled: false, when: { value: '1 == 1' } });
+    expect(setOf(files).filters.at(-1)).toMatchObject({
+      enabled: false,
+      when: { value: '1 == 1' },
+    });
     expect(files['z/rule.yml']).toContain('source: 1 == 1\n# Theirs\nid: x\n');
     expect(() => setKeys(set(), 'Rule', [{ key: 'actions', value: [] }])).toThrow('Sublime rule');
   });

@@ -26,23 +26,28 @@ test('writes through a link and keeps the mode; removes only the link', () => {
   expect([fs.readdirSync(directory), fs.readFileSync(real, 'utf8')]).toEqual([[], '# new\n']);
 });
 
-test.runIf(process.geteuid() === 0)("a file keeps its owner, and a new one gets its directory's", () => {
-  const directory = temporaryDirectory();
-  fs.writeFileSync(join(directory, 'a.yaml'), EMPTY);
-  fs.chownSync(join(directory, 'a.yaml'), 1001, 1002);
-  fs.chownSync(directory, 1003, 1004);
-  fs.chmodSync(directory, 0o750);
-  write(directory, change('a.yaml', '# new\n'), change('sub/b.yaml', EMPTY));
-  const [old, added] = ['a.yaml', 'sub/b.yaml'].map((path) => fs.statSync(join(directory, path)));
-  expect(old).toMatchObject({ uid: 1001, gid: 1002 });
-  expect(added).toMatchObject({ uid: 1003, gid: 1004, mode: 0o100640 });
-});
+test.runIf(process.geteuid() === 0)(
+  "a file keeps its owner, and a new one gets its directory's",
+  () => {
+    const directory = temporaryDirectory();
+    fs.writeFileSync(join(directory, 'a.yaml'), EMPTY);
+    fs.chownSync(join(directory, 'a.yaml'), 1001, 1002);
+    fs.chownSync(directory, 1003, 1004);
+    fs.chmodSync(directory, 0o750);
+    write(directory, change('a.yaml', '# new\n'), change('sub/b.yaml', EMPTY));
+    const [old, added] = ['a.yaml', 'sub/b.yaml'].map((path) => fs.statSync(join(directory, path)));
+    expect(old).toMatchObject({ uid: 1001, gid: 1002 });
+    expect(added).toMatchObject({ uid: 1003, gid: 1004, mode: 0o100640 });
+  },
+);
 
 test('a failure in staging leaves no trace', () => {
   const directory = temporaryDirectory();
   fs.writeFileSync(join(directory, 'plain'), '');
   const staged = new StagedFiles(directory);
-  expect(() => staged.stage([change('a.yaml', EMPTY), change('plain/b.yaml', EMPTY)], '')).toThrow('ENOTDIR');
+  expect(() => staged.stage([change('a.yaml', EMPTY), change('plain/b.yaml', EMPTY)], '')).toThrow(
+    'ENOTDIR',
+  );
   expect(readFilterFiles(directory)).toEqual([]);
   staged.discard();
   expect(fs.readdirSync(directory)).toEqual(['plain']);
@@ -55,7 +60,10 @@ test('an edit of several files that stops midway is not a valid set, and can be 
   fs.mkdirSync(join(directory, 'b.yaml'));
   expect(() => staged.commit()).toThrow('EISDIR');
   expect(setOf(textsOf(readFilterFiles(directory))).errors).toMatchObject([
-    { message: expect.stringContaining('cut short'), excerpt: expect.stringContaining('Roll back.') },
+    {
+      message: expect.stringContaining('cut short'),
+      excerpt: expect.stringContaining('Roll back.'),
+    },
   ]);
   write(directory, change('a.yaml'), change('unfinished-edit.yaml'));
   expect(readFilterFiles(directory)).toEqual([]);

@@ -5,7 +5,9 @@ import { setOf } from './support.js';
 
 function findings(filters, settings) {
   const set = setOf(stringify({ filters }), settings);
-  return [...diagnose(set).values()].flat().map(({ severity, message }) => `${severity}: ${message}`);
+  return [...diagnose(set).values()]
+    .flat()
+    .map(({ severity, message }) => `${severity}: ${message}`);
 }
 
 const later = { name: 'later', when: 'to', actions: [{ tag: 'x' }] };

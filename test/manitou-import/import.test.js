@@ -14,7 +14,9 @@ const COPY = readFileSync(fixture('copy'), 'utf8');
 /** In small pieces, so that lines and characters are split. */
 function read(content) {
   const bytes = Buffer.from(content);
-  const pieces = Array.from({ length: Math.ceil(bytes.length / 7) }, (_, index) => bytes.subarray(index * 7, index * 7 + 7));
+  const pieces = Array.from({ length: Math.ceil(bytes.length / 7) }, (_, index) =>
+    bytes.subarray(index * 7, index * 7 + 7),
+  );
   return readManitouFilters(Readable.from(pieces));
 }
 
@@ -25,7 +27,11 @@ test('every action form, direction and order comes over', async () => {
   expect(parse(desk.read('manitou.yaml')).filters).toEqual([
     { name: 'sent', when: '1=1', direction: 'out', actions: [{ tag: 'sent' }] },
     { name: 'urgent', when: `header("X-Priority") =~ '^[12]\\b'` },
-    { name: 'manitou 3', when: `subject contains "café\t#1: l'été"\n  or urgent`, actions: [{ set_priority: 7 }, { tag: 'Été' }] },
+    {
+      name: 'manitou 3',
+      when: `subject contains "café\t#1: l'été"\n  or urgent`,
+      actions: [{ set_priority: 7 }, { tag: 'Été' }],
+    },
     {
       name: 'night alerts',
       when: 'from is "nagios@example.org" and not urgent',
@@ -42,13 +48,44 @@ test('every action form, direction and order comes over', async () => {
       ],
     },
     { name: 'large', when: 'rawsize > 10M', actions: [{ discard: 'trash' }, { tag: 'large' }] },
-    { name: 'large (outgoing)', when: 'rawsize > 10M', direction: 'out', actions: [{ tag: 'large' }] },
-    { name: 'holiday', when: 'now("month") == 8', enabled: false, actions: [{ discard: 'delete' }] },
-    { name: 'pager', when: 'subject contains "DOWN"', actions: [{ redirect: 'pager@example.net' }, { discard: 'delete' }] },
-    { name: 'legacy trash', when: 'from contains "@old.example"', actions: [{ status: ['archived'] }, { discard: 'trash' }] },
-    { name: 'legacy delete', when: 'from contains "@older.example"', actions: [{ discard: 'delete' }] },
-    { name: 'sales', when: 'to contains "sales@"', actions: [{ set_identity: 'sales@example.org' }] },
-    { name: 'any way', when: 'to contains "boss@"', direction: 'both', actions: [{ add_priority: 2 }] },
+    {
+      name: 'large (outgoing)',
+      when: 'rawsize > 10M',
+      direction: 'out',
+      actions: [{ tag: 'large' }],
+    },
+    {
+      name: 'holiday',
+      when: 'now("month") == 8',
+      enabled: false,
+      actions: [{ discard: 'delete' }],
+    },
+    {
+      name: 'pager',
+      when: 'subject contains "DOWN"',
+      actions: [{ redirect: 'pager@example.net' }, { discard: 'delete' }],
+    },
+    {
+      name: 'legacy trash',
+      when: 'from contains "@old.example"',
+      actions: [{ status: ['archived'] }, { discard: 'trash' }],
+    },
+    {
+      name: 'legacy delete',
+      when: 'from contains "@older.example"',
+      actions: [{ discard: 'delete' }],
+    },
+    {
+      name: 'sales',
+      when: 'to contains "sales@"',
+      actions: [{ set_identity: 'sales@example.org' }],
+    },
+    {
+      name: 'any way',
+      when: 'to contains "boss@"',
+      direction: 'both',
+      actions: [{ add_priority: 2 }],
+    },
     { name: '2026', when: 'subject contains "2026"', actions: [{ tag: '1.10' }] },
   ]);
   expect(stdout).toContain('3 left out');
@@ -57,10 +94,15 @@ test('every action form, direction and order comes over', async () => {
   expect(stderr).toMatch(/"plugin" is left out:\n.*"run"/);
   expect(desk.read('manitou.yaml')).toContain('  #   when: subject =~ "^(?!Re:)"\n');
 
-  await desk.ok(['import', desk.write('a.eml', 'From: nagios@example.org\nSubject: Disk\nX-Note: a\n\n.\n')]);
+  await desk.ok([
+    'import',
+    desk.write('a.eml', 'From: nagios@example.org\nSubject: Disk\nX-Note: a\n\n.\n'),
+  ]);
   const [message] = await desk.messages();
   expect(message).toMatchObject({ subject: '[night] Disk', priority: -5, tags: ['ops->alerts'] });
-  expect((await desk.ok(['message', 'raw', message.id])).stdout).toContain('X-Note: a {{ late }}\n');
+  expect((await desk.ok(['message', 'raw', message.id])).stdout).toContain(
+    'X-Note: a {{ late }}\n',
+  );
 });
 
 test('what the configuration lacks switches a filter off, and a taken name is changed', async () => {
@@ -72,7 +114,9 @@ test('what the configuration lacks switches a filter off, and a taken name is ch
     { id: '12', name: 'sales', notes: [expect.stringContaining('identity')] },
   ]);
   expect(desk.read('manitou.yaml')).toContain('and not condition("urgent (Manitou)")');
-  expect((await desk.run(['filter', 'enable', 'pager'])).stderr).toContain('error: a redirect needs');
+  expect((await desk.run(['filter', 'enable', 'pager'])).stderr).toContain(
+    'error: a redirect needs',
+  );
 
   desk.configure({ smarthost: 'smtp://127.0.0.1:25' });
   expect((await desk.run(['filter', 'import', fixture('copy')])).stderr).toContain('add --replace');
@@ -82,7 +126,10 @@ test('what the configuration lacks switches a filter off, and a taken name is ch
 
 describe('the dump', () => {
   test.each([
-    ...['column-inserts', 'whole-inserts', 'whole-latin1'].map((name) => [name, readFileSync(fixture(name))]),
+    ...['column-inserts', 'whole-inserts', 'whole-latin1'].map((name) => [
+      name,
+      readFileSync(fixture(name)),
+    ]),
     ['CRLF', readFileSync(fixture('whole-inserts'), 'utf8').replaceAll('\n', '\r\n')],
     ['UTF-16', iconv.encode(COPY.replaceAll('\n', '\r\n'), 'utf16le', { addBOM: true })],
   ])('reads alike as %s', async (_form, content) => {
@@ -95,7 +142,10 @@ describe('the dump', () => {
     ['no rows of filter_expr', ''],
     ['no table filter_action', COPY.replaceAll('filter_action', 'other')],
     ['cut short', COPY.slice(0, COPY.lastIndexOf('\\.'))],
-    ['without --inserts', readFileSync(fixture('whole-inserts'), 'utf8').replaceAll('CREATE TABLE', 'DROP TABLE')],
+    [
+      'without --inserts',
+      readFileSync(fixture('whole-inserts'), 'utf8').replaceAll('CREATE TABLE', 'DROP TABLE'),
+    ],
   ])('is refused with "%s"', async (message, content) => {
     await expect(read(content)).rejects.toThrow(message);
   });

@@ -25,7 +25,11 @@ function configOf(content) {
 }
 
 const meaningOf = (content) =>
-  setOf(content).filters.map(({ name, when, actions }) => [name, when.value, ...actions.map(({ argument }) => argument)]);
+  setOf(content).filters.map(({ name, when, actions }) => [
+    name,
+    when.value,
+    ...actions.map(({ argument }) => argument),
+  ]);
 const filterWith = (lines) => `filters:\n  - name: a\n    ${lines}\n`;
 const withAction = (action) => filterWith(`when: to\n    actions:\n      - ${action}`);
 
@@ -39,7 +43,9 @@ test.each([
   ['a tab after a colon', (text) => text.replaceAll(': ', ':\t')],
   ['no last line end', (text) => text.trimEnd()],
 ])('a file with %s means the same', (_name, save) => {
-  expect(meaningOf(save(FILTERS))).toEqual([['café', 'subject contains "é"\nor to is "b"\n', 'été']]);
+  expect(meaningOf(save(FILTERS))).toEqual([
+    ['café', 'subject contains "é"\nor to is "b"\n', 'été'],
+  ]);
   expect(configOf(save(CONFIG)).database).toMatch(/\/été\.db$/);
 });
 
@@ -61,9 +67,12 @@ describe('what people type', () => {
   });
 
   test('text that looks like a number keeps its spelling', () => {
-    const text = 'filters:\n  - { name: 1.10, when: true, actions: [tag: 007, add_header: { name: X, value: 1e3 }] }';
+    const text =
+      'filters:\n  - { name: 1.10, when: true, actions: [tag: 007, add_header: { name: X, value: 1e3 }] }';
     expect(meaningOf(text)).toEqual([['1.10', 'true', '007', { name: 'X', value: '1e3' }]]);
-    const { webhooks } = configOf(`${CONFIG}webhooks:\n  a: { url: "http://localhost", secret: 0123 }`);
+    const { webhooks } = configOf(
+      `${CONFIG}webhooks:\n  a: { url: "http://localhost", secret: 0123 }`,
+    );
     expect(webhooks.a.secret).toEqual(['0123']);
   });
 

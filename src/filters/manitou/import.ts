@@ -53,7 +53,12 @@ export function importFilters(
   candidates.forEach(warnOfLostStop);
   return {
     file: { path, bytes: Buffer.from(render(candidates)) },
-    filters: candidates.map(({ source: { id }, name, outcome, notes }) => ({ id, name, outcome, notes })),
+    filters: candidates.map(({ source: { id }, name, outcome, notes }) => ({
+      id,
+      name,
+      outcome,
+      notes,
+    })),
   };
 }
 
@@ -75,7 +80,10 @@ function named(sources: readonly ManitouFilter[], present: FilterSet, path: stri
 
 /** Or a reference to a renamed filter would go to the filter of ours that has its old name. */
 function followRenamings(candidates: readonly Candidate[], set: FilterSet): void {
-  for (const { source: { name: old }, name } of candidates) {
+  for (const {
+    source: { name: old },
+    name,
+  } of candidates) {
     if (old === undefined || old === name) continue;
     const reference = `condition(${name.includes('"') ? `\\${JSON.stringify(name)}` : `"${name}"`})`;
     for (const user of candidates) {
@@ -104,7 +112,9 @@ function omitUsersOfOmitted(candidates: readonly Candidate[], set: FilterSet): v
   const omitted = candidates.filter(({ outcome }) => outcome === 'omitted');
   for (const { name } of omitted) {
     const users = usersOf(set, name);
-    for (const user of candidates.filter((one) => users.includes(one.name) && !omitted.includes(one))) {
+    for (const user of candidates.filter(
+      (one) => users.includes(one.name) && !omitted.includes(one),
+    )) {
       demote(user, 'omitted', `it uses "${name}", which is left out`);
       omitted.push(user);
     }
@@ -117,7 +127,10 @@ function warnOfLostStop({ source, outcome, notes }: Candidate): void {
   }
 }
 
-function itemOf({ source: { direction, actions }, name, when }: Candidate, enabled: boolean): string {
+function itemOf(
+  { source: { direction, actions }, name, when }: Candidate,
+  enabled: boolean,
+): string {
   return toYamlItem({
     name,
     when,
@@ -134,7 +147,9 @@ function render(candidates: readonly Candidate[]): string {
     const item = itemOf(candidate, source.enabled && outcome !== 'disabled');
     const heading = { imported: [], disabled: ['Switched off:'], omitted: ['Left out:'] }[outcome];
     const comments = [...heading, ...notes].map((note) => `  # ${singleLine(note)}\n`);
-    return comments.join('') + (outcome === 'omitted' ? item.replace(/(?<=^|\n) {2}/g, '  # ') : item);
+    return (
+      comments.join('') + (outcome === 'omitted' ? item.replace(/(?<=^|\n) {2}/g, '  # ') : item)
+    );
   });
   return `# Imported from Manitou-Mail.\nfilters:\n${items.join('\n')}`;
 }

@@ -27,7 +27,9 @@ const namesIn = (tuple: Token[][] = []) =>
   tuple.map(([first]) => first?.value ?? '').filter((name) => name !== 'constraint');
 
 const valueOf = ([first]: Token[]) =>
-  !first || (first.kind === 'word' && ['null', 'default'].includes(first.value)) ? null : first.value;
+  !first || (first.kind === 'word' && ['null', 'default'].includes(first.value))
+    ? null
+    : first.value;
 
 class DumpReader {
   readonly tables = new Map<string, Row[]>();
@@ -63,7 +65,10 @@ class DumpReader {
   }
 
   #run(tokens: readonly Token[]): void {
-    const opening = tokens.slice(0, 8).map(({ value }) => value).join(' ');
+    const opening = tokens
+      .slice(0, 8)
+      .map(({ value }) => value)
+      .join(' ');
     if (/^set standard_conforming_strings = off/.test(opening)) {
       this.#tokenizer.isBackslashAnEscape = true;
     }
@@ -78,7 +83,8 @@ class DumpReader {
     const columns = listed ? namesIn(listed) : (this.#columns.get(table) ?? []);
     if (verb === 'copy') this.#copy = { table, columns };
     else if (verb !== 'insert into') this.#columns.set(table, columns);
-    else for (const row of tuplesIn(tokens.slice(data))) this.#add(table, columns, row.map(valueOf));
+    else
+      for (const row of tuplesIn(tokens.slice(data))) this.#add(table, columns, row.map(valueOf));
   }
 
   #add(table: string, columns: readonly string[], values: readonly (string | null)[]): void {
@@ -100,6 +106,7 @@ export async function readTables(
 ): Promise<ReadonlyMap<string, readonly Row[]>> {
   const reader = new DumpReader(layout);
   for await (const line of lines) reader.read(line);
-  if (reader.isMidway && reader.tables.size > 0) throw new Error('the dump is cut short; make it again');
+  if (reader.isMidway && reader.tables.size > 0)
+    throw new Error('the dump is cut short; make it again');
   return reader.tables;
 }

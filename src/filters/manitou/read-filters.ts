@@ -19,7 +19,8 @@ export interface ManitouFilter {
 }
 
 const LAYOUT = {
-  filter_expr: 'expr_id name expression direction apply_order user_lastmod last_update last_hit'.split(' '),
+  filter_expr:
+    'expr_id name expression direction apply_order user_lastmod last_update last_hit'.split(' '),
   filter_action: ['expr_id', 'action_order', 'action_type', 'action_arg'],
 };
 
@@ -92,11 +93,18 @@ export async function readManitouFilters(dump: AsyncIterable<Buffer>): Promise<M
   const [filters, actions] = [tables.get('filter_expr'), tables.get('filter_action')];
   if (!filters?.length || !actions) {
     const lack = filters?.length ? 'no table filter_action' : 'no rows of filter_expr';
-    throw new Error(`the dump has ${lack}; make it with: pg_dump -t filter_expr -t filter_action DATABASE`);
+    throw new Error(
+      `the dump has ${lack}; make it with: pg_dump -t filter_expr -t filter_action DATABASE`,
+    );
   }
   const ordered = actions.toSorted(by('action_order'));
   return filters
     .toSorted(by('apply_order'))
-    .map((row) => translate(row, ordered.filter((action) => action.expr_id === row.expr_id)))
+    .map((row) =>
+      translate(
+        row,
+        ordered.filter((action) => action.expr_id === row.expr_id),
+      ),
+    )
     .flatMap(sparingOutgoing);
 }

@@ -17,7 +17,8 @@ export function unescape(text: string): string {
   });
 }
 
-const NEXT = /\s+|--.*|(?<opening>[eE]?'|"|\$\w*\$|\/\*)|(?<word>-?\d[\d.]*(?:e[+-]?\d+)?|[\w$]+)|[^]/y;
+const NEXT =
+  /\s+|--.*|(?<opening>[eE]?'|"|\$\w*\$|\/\*)|(?<word>-?\d[\d.]*(?:e[+-]?\d+)?|[\w$]+)|[^]/y;
 
 /** Takes a line at a time, since text in quotes may run over many. */
 export class Tokenizer {

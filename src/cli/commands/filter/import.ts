@@ -25,32 +25,46 @@ function summary(filters: readonly ImportedFilter[], path: string): string {
 }
 
 export function define(command: Command): void {
-  describe(command, "bring in Manitou-Mail's filters from a plain pg_dump", 'filter import manitou.sql')
+  describe(
+    command,
+    "bring in Manitou-Mail's filters from a plain pg_dump",
+    'filter import manitou.sql',
+  )
     .argument('<dump>', 'of filter_expr and filter_action, or - for standard input')
     .option('--file <path>', 'the file to write in the filter directory', 'manitou.yaml')
     .option('--replace', 'overwrite that file if it exists');
-  addEditFlags(command).action(async (dump: string, flags: EditFlags & { file: string; replace?: boolean }) => {
-    const config = configOf(command);
-    const path = filterFilePath(config, flags.file);
-    const sources = await readManitouFilters(dump === '-' ? process.stdin : createReadStream(dump));
-    let filters: readonly ImportedFilter[] = [];
-    const apply = (set: FilterSet) => {
-      const compile = (file: FilterFile) => loadFilters(config, { files: withFile(set.files, file) });
-      const imported = importFilters(sources, path, set, compile);
-      const present = set.files.find((file) => file.path === path);
-      if (present && !present.bytes.equals(imported.file.bytes) && !flags.replace) {
-        throw new Error(`${path} already exists; name another with --file, or add --replace`);
-      }
-      ({ filters } = imported);
-      for (const { name, outcome, notes } of flags.json ? [] : filters) {
-        if (notes.length > 0) warn([`"${name}" is ${OUTCOMES[outcome]}:`, ...notes].join('\n  '));
-      }
-      return withFile(set.files, imported.file);
-    };
-    await submit(
-      config,
-      { cause: `filter import ${dump}`, apply, summary: () => summary(filters, path), details: () => ({ filters }) },
-      flags,
-    );
-  });
+  addEditFlags(command).action(
+    async (dump: string, flags: EditFlags & { file: string; replace?: boolean }) => {
+      const config = configOf(command);
+      const path = filterFilePath(config, flags.file);
+      const sources = await readManitouFilters(
+        dump === '-' ? process.stdin : createReadStream(dump),
+      );
+      let filters: readonly ImportedFilter[] = [];
+      const apply = (set: FilterSet) => {
+        const compile = (file: FilterFile) =>
+          loadFilters(config, { files: withFile(set.files, file) });
+        const imported = importFilters(sources, path, set, compile);
+        const present = set.files.find((file) => file.path === path);
+        if (present && !present.bytes.equals(imported.file.bytes) && !flags.replace) {
+          throw new Error(`${path} already exists; name another with --file, or add --replace`);
+        }
+        ({ filters } = imported);
+        for (const { name, outcome, notes } of flags.json ? [] : filters) {
+          if (notes.length > 0) warn([`"${name}" is ${OUTCOMES[outcome]}:`, ...notes].join('\n  '));
+        }
+        return withFile(set.files, imported.file);
+      };
+      await submit(
+        config,
+        {
+          cause: `filter import ${dump}`,
+          apply,
+          summary: () => summary(filters, path),
+          details: () => ({ filters }),
+        },
+        flags,
+      );
+    },
+  );
 }
