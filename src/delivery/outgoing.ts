@@ -39,8 +39,9 @@ export function withFields(
   const { lineEnd } = received;
   const forged = new Set(received.headers.fields.filter(({ key }) => key.startsWith(OUR_PREFIX)));
   const kept = edited.headers.fields.filter((field) => !forged.has(field)).map(({ wire }) => wire);
-  // A first line that starts with a blank would read as the rest of our last field.
-  const stray = /^[ \t]/.test(kept[0] ?? '') ? kept.splice(0, 1) : [];
+  // Opening lines that start with a blank would read as the rest of our last field.
+  const firstProper = kept.findIndex((wire) => !/^[ \t\r]/.test(wire));
+  const stray = kept.splice(0, firstProper < 0 ? kept.length : firstProper);
   const ours = added.map((field) => `${field}\n`.replaceAll('\n', lineEnd));
   // A reader that takes a bare CR for a line end would see fields that the filters never saw.
   const header = [...stray, ...ours, ...kept].join('').replace(/\r(?!\n)/g, ' ');

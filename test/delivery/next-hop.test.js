@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { join } from 'node:path';
+import { SMTPServer } from 'smtp-server';
 import { expect, onTestFinished, test } from 'vitest';
 import { NextHop } from '../../dist/delivery/next-hop.js';
 import { temporaryDirectory } from '../support/installation.js';
@@ -130,3 +132,33 @@ test('it logs in with the credentials, and a wrong password defers', async () =>
     '\0me@x\0from a file',
   ]);
 });
+
+test.each([
+  ['smtp://', {}, 'delivered', ['encrypted']],
+  ['smtp://', { hideSTARTTLS: true }, 'delivered', ['plain']],
+  ['smtp://me:pass@', {}, 'deferred', []],
+  ['smtp://me:pass@', { disabledCommands: ['STARTTLS'] }, 'deferred', []],
+  ['smtps://', { secure: true }, 'deferred', []],
+])(
+  '%s to a remote hop with %j and no valid certificate is %s',
+  async (start, options, outcome, expected) => {
+    const seen = [];
+    const server = new SMTPServer({
+      ...options,
+      logger: false,
+      authOptional: true,
+      allowInsecureAuth: true,
+      disableReverseLookup: true,
+      onAuth: (_login, _session, done) => done(null, { user: seen.push('password') }),
+      onData(stream, { secure }, done) {
+        seen.push(secure ? 'encrypted' : 'plain');
+        stream.on('end', done).resume();
+      },
+    }).on('error', () => {});
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    // Loopback, spelt in a way that is not taken for it.
+    const send = clientOf(`${start}127.1:${server.server.address().port}`);
+    expect([outcomes(await send()), seen]).toEqual([[outcome], expected]);
+  },
+);

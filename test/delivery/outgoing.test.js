@@ -22,6 +22,7 @@ test.each([
     `${OURS}A: 1 X-Mailweir-Tags: a\n\nb\rc`,
   ],
   ['a first line that continues', ' 99\nA: 1\n\n', ` 99\n${OURS}A: 1\n\n`],
+  ['a first line that opens with a CR', '\r99\nA: 1\n\n', ` 99\n${OURS}A: 1\n\n`],
   ['no header', 'just words\n', `${OURS}\njust words\n`],
   ['no body', 'A: 1\n', `${OURS}A: 1\n`],
   ['an mbox separator', 'From a@b Mon Jan  1 00:00:00 2001\nA: 1\n\nb\n', `${OURS}A: 1\n\nb\n`],

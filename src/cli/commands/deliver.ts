@@ -9,13 +9,12 @@ const NO_SUCH_USER = 67;
 const REJECTED = 77;
 
 export function define(command: Command): void {
-  let meantCode = 0;
+  let exitCode = TRY_AGAIN;
+  command.on('afterHelp', () => (exitCode = 0));
   // Wrong usage, a broken configuration and a crash all end here, whatever code they set.
-  command.parent?.hook('preSubcommand', (_program, chosen) => {
-    if (chosen !== command) return;
-    process.on('exit', (code) => {
-      if (code !== meantCode) process.exitCode = TRY_AGAIN;
-    });
+  process.on('exit', () => {
+    // The other commands are loaded only if this one is not named.
+    if (command.parent?.commands.length === 1) process.exitCode = exitCode;
   });
 
   describe(
@@ -31,7 +30,6 @@ export function define(command: Command): void {
       new Option('--direction <way>', 'received or sent mail').choices(['in', 'out']).default('in'),
     )
     .action(async (to: string[], { from, clientIp, helo, direction }: PipedEnvelope) => {
-      meantCode = process.exitCode = TRY_AGAIN;
       // Loaded only now, so that a native module that fails to load defers the mail too.
       const { receivePiped, UNKNOWN_RECIPIENT } = await import('../../daemon/pipe.js');
       const { configOf, withStore } = await import('../installation.js');
@@ -49,6 +47,6 @@ export function define(command: Command): void {
       if (answer.outcome === 'defer') throw new Error(answer.text);
       if (answer.outcome === 'reject') warn(answer.text);
       const refusal = answer === UNKNOWN_RECIPIENT ? NO_SUCH_USER : REJECTED;
-      meantCode = process.exitCode = answer.outcome === 'accept' ? 0 : refusal;
+      exitCode = answer.outcome === 'accept' ? 0 : refusal;
     });
 }
