@@ -1,0 +1,74 @@
+/** A private Dovecot on loopback, and enough of an IMAP client to read from it. */
+import { connect } from 'node:net';
+import { expect, onTestFinished } from 'vitest';
+import { eventually } from '../../support/installation.js';
+
+/** Gives a function that reads its log of errors and starts. */
+export function startDovecot(host, local) {
+  const root = host.files.path('dovecot');
+  const log = host.files.write('dovecot/log', '');
+  const settings = `
+base_dir = ${root}/run
+state_dir = ${root}/state
+log_path = ${log}
+protocols = imap
+listen = 127.0.0.1
+ssl = no
+hostname = imap.example.org
+postmaster_address = postmaster@example.org
+sendmail_path = /bin/false
+first_valid_uid = 1
+passdb {
+  driver = static
+  args = password=secret
+}
+userdb {
+  driver = static
+  args = allow_all_users=yes
+}
+service imap-login {
+  inet_listener imap {
+    port = ${host.ports.imap}
+  }
+}
+`;
+  const file = host.files.write('dovecot/dovecot.conf', settings + local);
+  // Under `timeout` it ends by itself, even if the test runner is killed.
+  return host.supervise('timeout', ['300', 'dovecot', '-F', '-c', file], log, /starting up/);
+}
+
+/** Gives `command(line)`, which must succeed, and `read(folder)`: `{ flags, text }` for each message. */
+export async function logIn(host, user) {
+  const socket = connect(host.ports.imap, '127.0.0.1');
+  onTestFinished(() => socket.destroy());
+  let received = '';
+  socket.on('error', () => {}).on('data', (chunk) => (received += chunk.toString('latin1')));
+
+  async function command(line) {
+    received = '';
+    socket.write(`done ${line}\r\n`);
+    const [status] = await eventually(
+      () => /^done .*(?=\r\n)/m.exec(received) ?? expect.fail(line),
+    );
+    expect(status, line).toMatch(/^done OK/);
+    return received;
+  }
+
+  async function read(folder) {
+    await command(`SELECT "${folder}"`);
+    const reply = await command('UID FETCH 1:* (FLAGS BODY.PEEK[])');
+    return [...reply.matchAll(/FLAGS \((.*?)\) BODY\[\] \{(\d+)\}\r\n/g)].map((found) => {
+      const start = found.index + found[0].length;
+      return {
+        flags: found[1]
+          .split(' ')
+          .filter((flag) => flag !== '' && flag !== '\\Recent')
+          .sort(),
+        text: Buffer.from(reply.slice(start, start + Number(found[2])), 'latin1').toString(),
+      };
+    });
+  }
+
+  await command(`LOGIN ${user} secret`);
+  return { command, read };
+}

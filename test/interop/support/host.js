@@ -1,0 +1,99 @@
+/** A mail host in a directory of its own, set up from the snippets of docs/deployment.md. */
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { expect, onTestFinished } from 'vitest';
+import { eventually, Installation } from '../../support/installation.js';
+
+const MANUAL = readFileSync(new URL('../../../docs/deployment.md', import.meta.url), 'utf8');
+const PORTS = ['smtp', 'imap', '2400', '2424', '10024', '10026'];
+/** Debian has these, so the tests add no account. */
+const ACCOUNTS = { mailweir: 'nobody', vmail: 'mail' };
+
+export const SYSTEM_ENV = { PATH: '/usr/sbin:/usr/bin:/sbin:/bin' };
+export const run = (program, ...args) =>
+  execFileSync(program, args, { env: SYSTEM_ENV, encoding: 'utf8' });
+
+async function freePorts() {
+  const servers = PORTS.map(() => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const ports = Object.fromEntries(PORTS.map((name, i) => [name, servers[i].address().port]));
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return ports;
+}
+
+export class Host {
+  /** `command` is how other users than root can run Mailweir. */
+  static async create(command) {
+    expect(process.getuid(), 'Postfix and Dovecot must be started as root').toBe(0);
+    return new Host(command, await freePorts());
+  }
+
+  constructor(command, ports) {
+    this.command = command;
+    this.ports = ports;
+    this.files = new Installation();
+    chmodSync(this.files.directory, 0o755);
+    this.vmail = this.files.path('mailboxes');
+    run('sh', '-ec', this.snippet('Mailboxes', 'The mail directory'));
+  }
+
+  /** The block under a heading that starts with this comment, with our paths, ports and accounts. */
+  snippet(heading, title, site = this.site) {
+    const section = MANUAL.split(/^## /m).find((text) => text.startsWith(`${heading}\n`));
+    const block = section.split(/^```.*\n/m).find((text) => text.startsWith(`# ${title}\n`));
+    const places = {
+      '/var/vmail': this.vmail,
+      '/var/lib/mailweir': site?.path('state'),
+      '/etc/mailweir': site?.directory,
+      '/usr/local/bin/mailweir': this.command.join(' '),
+      'user=mailweir': `user=${ACCOUNTS.mailweir}`,
+      vmail: ACCOUNTS.vmail,
+      '192.0.2.': '127.0.0.',
+      ...Object.fromEntries(Object.entries(this.ports).filter(([name]) => Number(name))),
+    };
+    return block.replace(new RegExp(Object.keys(places).join('|'), 'g'), (found) => places[found]);
+  }
+
+  /** Its `serve()` runs as the service does: without privileges, and in the group of the mail. */
+  install(heading, filters, edit = (text) => text) {
+    const site = (this.site = new Installation({ filters }));
+    site.write('mailweir.yaml', edit(this.snippet(heading, '/etc/mailweir/mailweir.yaml')));
+    run('chown', '-R', ACCOUNTS.mailweir, site.directory);
+    const [, umask] = /UMask=(\d+)/.exec(this.snippet('Mailboxes', 'systemctl edit mailweir'));
+    const user = `--reuid=${ACCOUNTS.mailweir} --regid=nogroup --groups=${ACCOUNTS.vmail}`;
+    const script = `umask ${umask}; shift 2; exec setpriv ${user} ${this.command.join(' ')} "$@"`;
+    const serve = site.serve.bind(site);
+    site.serve = () => serve({ wrapper: ['sh', '-c', script, 'sh'] });
+    return site;
+  }
+
+  /** Runs a server until the test ends, and prints its log if the test failed. */
+  async supervise(program, args, log, readyLine) {
+    const server = spawn(program, args, {
+      env: SYSTEM_ENV,
+      detached: true,
+      stdio: ['ignore', 2, 2],
+    });
+    const closed = once(server, 'close');
+    const readLog = () => readFileSync(log, 'utf8');
+    onTestFinished(async ({ task }) => {
+      server.kill();
+      await closed;
+      killGroup(server.pid);
+      if (task.result.state === 'fail') console.error(readLog().slice(-8000));
+    });
+    await eventually(() => expect(readLog()).toMatch(readyLine));
+    return readLog;
+  }
+}
+
+/** Children may outlive their master, whose process group they are in. */
+function killGroup(leader) {
+  try {
+    process.kill(-leader, 'SIGKILL');
+  } catch (error) {
+    if (error.code !== 'ESRCH') throw error;
+  }
+}
