@@ -5,6 +5,8 @@ import type { CallSite, Operand } from './declaration.js';
 import type { Dialect } from './dialect.js';
 import { type Evaluate, Frame } from './frame.js';
 import { toJson } from './json.js';
+import { parameterAt } from './signature-check.js';
+import { BOOLEAN } from './types.js';
 import { EvaluationError, memberOf, type Value, WholeFloat } from './values.js';
 import type { Workspace } from './workspace.js';
 
@@ -23,13 +25,14 @@ export class Compiler {
     private readonly options: CompilerOptions,
   ) {}
 
-  compile(node: Checked): Operand {
-    const operand = this.#operand(node);
+  /** With `isTest`, the result may be null where it is really false. */
+  compile(node: Checked, isTest = false): Operand {
+    const operand = this.#operand(node, isTest);
     if (!this.options.traced || operand.constant !== undefined) return operand;
     return { ...operand, evaluate: traced(operand) };
   }
 
-  #operand(node: Checked): Operand {
+  #operand(node: Checked, isTest = false): Operand {
     const { type, span } = node;
     switch (node.kind) {
       case 'constant':
@@ -56,16 +59,20 @@ export class Compiler {
         });
       }
       case 'call':
-        return this.#call(node);
+        return this.#call(node, isTest);
       case 'faulty':
         for (const part of node.parts) this.compile(part);
         return { type, span, evaluate: refuse };
     }
   }
 
-  #call(node: CheckedCall): Operand {
+  #call(node: CheckedCall, isTest: boolean): Operand {
     const { declaration, type, span, item } = node;
-    const args = node.args.map((arg) => this.compile(arg));
+    const args = node.args.map((arg, index) => {
+      const { perItem, accepts } = parameterAt(declaration, index) ?? {};
+      const isLoopTest = perItem === true && accepts?.includes(BOOLEAN) === true;
+      return this.compile(arg, isLoopTest || (isTest && declaration.passesTruth));
+    });
     const labelled = new Map([...node.labelled].map(([name, arg]) => [name, this.compile(arg)]));
     const reporter = (severity: Severity) => (at: Span, message: string, hint?: string) => {
       this.problems.push({ severity, message, hint, span: at });
@@ -75,6 +82,7 @@ export class Compiler {
       labelled,
       item,
       dialect: this.dialect,
+      isTest,
       workspace: this.options.workspace,
       arg: (index) => args[index] as Operand,
       error: reporter('error'),

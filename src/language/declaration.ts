@@ -19,6 +19,8 @@ export interface Declaration {
   readonly volatile?: boolean;
   /** On constant arguments it is a constant itself. */
   readonly folds?: boolean;
+  /** Whether it is true depends only on which of its arguments are. */
+  readonly passesTruth?: boolean;
 }
 
 export interface FunctionDeclaration extends Declaration {
@@ -51,6 +53,8 @@ export interface CallSite {
   readonly labelled: ReadonlyMap<string, Operand>;
   readonly item: LoopItem;
   readonly dialect: Dialect;
+  /** Whoever takes the result treats false and null alike. */
+  readonly isTest: boolean;
   /** Absent when each expression is to do all of its own work. */
   readonly workspace: Workspace | undefined;
   /** An argument that the checker has made sure of. */

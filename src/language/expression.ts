@@ -1,5 +1,6 @@
 /** Text to tree, to checked tree, to closures. Done once; the result is run often. */
 import type { Problem, Span } from '../source/diagnostic.js';
+import type { Checked } from './checked.js';
 import { Checker } from './checker.js';
 import { Compiler, type CompilerOptions } from './compiler.js';
 import type { DialectName } from './dialect.js';
@@ -37,13 +38,14 @@ export function compileExpression(
   const checker = new Checker(dialect, vocabulary);
   const compiler = new Compiler(dialect, options);
   const isSyntaxError = 'severity' in parsed;
-  const { type, constant, evaluate } = compiler.compile(
-    isSyntaxError
-      ? { kind: 'faulty', type: ANY, parts: [], span: parsed.span }
-      : checker.check(parsed),
-  );
+  const checked: Checked = isSyntaxError
+    ? { kind: 'faulty', type: ANY, parts: [], span: parsed.span }
+    : checker.check(parsed);
+  const { type, constant, evaluate: test } = compiler.compile(checked, true);
   const problems = isSyntaxError ? [parsed] : [...checker.problems, ...compiler.problems];
   const { holds } = dialect;
+  const { traced } = options;
+  const isConnective = checked.kind === 'call' && checked.declaration.passesTruth;
   return {
     text,
     dialect: dialectName,
@@ -51,7 +53,13 @@ export function compileExpression(
     problems: problems.sort((a, b) => a.span.start - b.span.start),
     conditions: checker.conditions,
     constant,
-    evaluate,
-    holds: (frame) => holds(evaluate(frame)),
+    evaluate: isConnective ? onFirstUse(checked, new Compiler(dialect, { traced })) : test,
+    holds: (frame) => holds(test(frame)),
   };
+}
+
+/** Filters are only ever tested, so the form that tells false from null is seldom needed. */
+function onFirstUse(checked: Checked, compiler: Compiler): Evaluate {
+  let evaluate: Evaluate | undefined;
+  return (frame) => (evaluate ??= compiler.compile(checked).evaluate)(frame);
 }

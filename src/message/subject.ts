@@ -15,8 +15,9 @@ const FORWARD = 'fwd?|wg|tr|rv|enc|i|vs|vb|doorst|pd|ilt|пересл|转发|轉
 const AUTOMATIC =
   'auto(?:matic)?[ -]?(?:reply|response)|out of (?:the )?office(?: auto ?reply)?|automatische antwort|réponse automatique|respuesta automática';
 
+// Brackets with a colon inside, as in `[Fwd: Plan]`, hold the subject itself.
 const PREFIX = new RegExp(
-  String.raw`\s*(?:\[(?<tag>[^\][]*)\]|(?:(?<reply>${REPLY})|(?<forward>${FORWARD})|(?<automatic>${AUTOMATIC}))(?: ?[[(]\d+[\])])? ?[:：])`,
+  String.raw`\s*(?:\[(?<tag>[^\][:]{0,60})\]|(?:(?<reply>${REPLY})|(?<forward>${FORWARD})|(?<automatic>${AUTOMATIC}))(?: ?[[(]\d+[\])])? ?[:：])`,
   'giy',
 );
 

@@ -65,6 +65,7 @@ test.each([
   ],
   ['WG: AW[2]: Plan', { base: 'Plan', is_reply: false, is_forward: true }],
   ['Automatic reply: Plan', { base: 'Plan', is_auto_reply: true }],
+  ['Re: [Fwd: Plan]', { base: '[Fwd: Plan]', tags: [] }],
   ['Report: Plan', { base: 'Report: Plan', is_reply: false }],
   ['', { subject: '', base: '' }],
   [null, { subject: null, base: null, is_reply: false }],

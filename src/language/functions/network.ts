@@ -25,11 +25,45 @@ function parseBlock(written: string, needsLength = false): Block {
   throw new EvaluationError(`"${written}" is not an address block such as 192.0.2.0/24`);
 }
 
+/** Answers in one look-up for each length of prefix, since a rule may list thousands of blocks. */
+class BlockSet {
+  /** By kind of address, then by length. */
+  readonly #prefixes = {
+    ipv4: new Map<number, Set<string>>(),
+    ipv6: new Map<number, Set<string>>(),
+  };
+
+  add([address, length]: Block): this {
+    const byLength = this.#prefixes[address.kind()];
+    byLength.set(length, (byLength.get(length) ?? new Set()).add(bitsOf(address).slice(0, length)));
+    return this;
+  }
+
+  has(address: Address): boolean {
+    const bits = bitsOf(address);
+    for (const [length, prefixes] of this.#prefixes[address.kind()]) {
+      if (prefixes.has(bits.slice(0, length))) return true;
+    }
+    return false;
+  }
+}
+
+const bitsOf = (address: Address) =>
+  address
+    .toByteArray()
+    .map((byte) => byte.toString(2).padStart(8, '0'))
+    .join('');
+
 export function inBlocks({ ofNull, ofMalformed, needsLength }: Manner) {
   return (call: CallSite): Evaluate => {
     const read = call.arg(0).evaluate;
-    const parse = (written: string) => parseBlock(written, needsLength);
-    const blocks = call.args.slice(1).map((block) => prepared(call, block, parse));
+    const literals = new BlockSet();
+    const parse = (written: string, isLiteral: boolean) =>
+      (isLiteral ? literals : new BlockSet()).add(parseBlock(written, needsLength));
+    const computed = call.args.slice(1).flatMap((block) => {
+      const prepare = prepared(call, block, parse);
+      return typeof block.constant === 'string' ? [] : prepare;
+    });
     return (frame) => {
       const written = read(frame);
       if (typeof written !== 'string') return ofNull;
@@ -38,11 +72,12 @@ export function inBlocks({ ofNull, ofMalformed, needsLength }: Manner) {
         throw new EvaluationError(`"${written}" is not an IP address`);
       }
       const address = ipaddr.parse(written);
+      if (literals.has(address)) return true;
       let miss: false | null = false;
-      for (const prepare of blocks) {
+      for (const prepare of computed) {
         const block = prepare(frame);
         if (block === null) miss = null;
-        else if (block[0].kind() === address.kind() && address.match(block)) return true;
+        else if (block.has(address)) return true;
       }
       return miss;
     };

@@ -43,14 +43,19 @@ function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
     name,
     parameters: [repeated(operand)],
     returns: BOOLEAN,
+    passesTruth: true,
     build(call) {
       const tests = testsOf(call);
+      // After a null, `and` can no longer be true. Rules put their costly tests last.
+      const endsAtNull = call.isTest && !decisive;
       return (frame) => {
         let undecided: boolean | null = !decisive;
         for (const test of tests) {
           const result = truth(test(frame));
           if (result === decisive) return decisive;
-          if (result === null) undecided = null;
+          if (result !== null) continue;
+          if (endsAtNull) return null;
+          undecided = null;
         }
         return undecided;
       };
@@ -71,6 +76,7 @@ function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
     name: 'of',
     parameters: [integer('count'), repeated(operand)],
     returns: BOOLEAN,
+    passesTruth: true,
     build(call) {
       const needed = call.arg(0).constant as number;
       const tests = testsOf(call, 1);

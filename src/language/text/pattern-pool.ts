@@ -7,6 +7,13 @@ import type { Pattern } from './pattern.js';
 const FEWEST_PATTERNS = 3;
 const LONGEST_TEXT = 1024;
 
+/**
+ * The states of a set multiply with those of its patterns. With long ones, and with gaps such as
+ * `.{0,50}`, RE2 builds new states for nearly every byte, and is slower than with each on its own.
+ */
+const LONGEST_PATTERN = 100;
+const COSTLY = /\{\d*,?\d\d|\\[pP]/;
+
 export class PatternPool {
   readonly #sources: string[] = [];
   /** Null if RE2 has no memory for so large a set. */
@@ -14,6 +21,9 @@ export class PatternPool {
 
   /** Gives a test that answers as `pattern.test` does. All are added before any is used. */
   add(pattern: Pattern): (haystack: Haystack) => boolean {
+    if (pattern.source.length > LONGEST_PATTERN || COSTLY.test(pattern.source)) {
+      return (haystack) => pattern.test(haystack);
+    }
     const index = this.#sources.push(pattern.source) - 1;
     this.#set = undefined;
     return (haystack) => {
