@@ -11,4 +11,5 @@ filters:
       - stop
     tests:
       - { headers: { X-Spam-Flag: 'YES' }, match: true, tags: [spam], priority: -100 }
+      - { headers: { X-Spam: 'Yes' }, match: true, folder: Junk }
       - { headers: { X-Spam-Flag: 'NO' }, match: false }

@@ -21,7 +21,7 @@ filters:
       - tag: notifications
       - add_priority: -10
     tests:
-      - { headers: { Precedence: bulk }, match: true, priority: -10 }
+      - { headers: { Precedence: bulk }, match: true, tags: [notifications], priority: -10 }
       - { headers: { Precedence: bulk, List-Id: <news.example.org> }, match: false }
 
   - name: bounces
@@ -29,7 +29,7 @@ filters:
     actions:
       - tag: bounces
     tests:
-      - { headers: { From: MAILER-DAEMON@mx.example.org }, match: true }
+      - { headers: { From: MAILER-DAEMON@mx.example.org }, match: true, tags: [bounces] }
       - { headers: { From: mailer@example.org }, match: false }
 
   - name: invoices
@@ -37,5 +37,5 @@ filters:
     actions:
       - tag: money->invoices
     tests:
-      - { headers: { Subject: Your invoice for March }, match: true }
+      - { headers: { Subject: Your invoice for March }, match: true, tags: [money->invoices] }
       - { headers: { Subject: Receiptless returns }, match: false }

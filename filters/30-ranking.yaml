@@ -7,5 +7,5 @@ filters:
       - add_priority: 10
       - status: [flagged]
     tests:
-      - { headers: { X-Priority: 1 (Highest) }, match: true, priority: 10 }
+      - { headers: { X-Priority: 1 (Highest) }, match: true, priority: 10, status: [flagged] }
       - { headers: { Importance: high, Precedence: bulk }, match: false }

@@ -1,8 +1,8 @@
 /** The reasons for a filter's result, as an indented tree. */
-import stringWidth from 'string-width';
 import type { Reason } from '../filters/explain/reasons.js';
 import { inertLine, paint, terminalWidth } from './output.js';
 import { truncate } from './table.js';
+import { widthOf } from './width.js';
 
 const WIDEST = 160;
 const DEEPEST_INDENT = 24;
@@ -45,8 +45,8 @@ function formatReason({ expression, value, note, item }: Reason, room: number): 
   );
   const result = truncate(
     whole,
-    Math.max(5, left - Math.min(stringWidth(subject), SHORTEST_EXPRESSION)),
+    Math.max(5, left - Math.min(widthOf(subject), SHORTEST_EXPRESSION)),
   );
   const style = typeof value === 'boolean' || value === null ? (value ? 'green' : 'red') : 'cyan';
-  return `${truncate(subject, left - stringWidth(result))} → ${paint(style, result)}${paint('dim', remark)}`;
+  return `${truncate(subject, left - widthOf(result))} → ${paint(style, result)}${paint('dim', remark)}`;
 }

@@ -1,6 +1,6 @@
 /** Aligned columns that fit the terminal. */
-import stringWidth from 'string-width';
 import { inertLine, paint, print, type Style, terminalWidth } from './output.js';
+import { clipped, graphemesOf, widthOf } from './width.js';
 import { hanging } from './wrap.js';
 
 export interface Column<Row> {
@@ -15,13 +15,12 @@ export interface Column<Row> {
 const GAP = '  ';
 /** One absurd subject must not push the other columns far to the right. */
 const WIDEST_PADDING = 80;
-const graphemes = new Intl.Segmenter();
 
 export function truncate(text: string, width: number): string {
-  if (stringWidth(text) <= width) return text;
+  if (widthOf(text) <= width) return clipped(text);
   let [kept, used] = ['', 1];
-  for (const { segment } of graphemes.segment(text)) {
-    used += stringWidth(segment);
+  for (const segment of graphemesOf(text)) {
+    used += widthOf(segment);
     if (used > width) break;
     kept += segment;
   }
@@ -35,7 +34,7 @@ export function formatTable<Row>(
 ): string[] {
   const sized = columns.map((column) => {
     const cells = [column.heading, ...rows.map((row) => inertLine(String(column.text(row))))];
-    const width = cells.reduce((widest, cell) => Math.max(widest, stringWidth(cell)), 0);
+    const width = cells.reduce((widest, cell) => Math.max(widest, widthOf(cell)), 0);
     return {
       ...column,
       cells,
@@ -53,7 +52,7 @@ export function formatTable<Row>(
     sized
       .map(({ cells, width, alignRight, style }) => {
         const text = room === Infinity ? (cells[line] ?? '') : truncate(cells[line] ?? '', width);
-        const padding = ' '.repeat(Math.max(0, width - stringWidth(text)));
+        const padding = ' '.repeat(Math.max(0, width - widthOf(text)));
         const painted = paint(row === undefined ? 'bold' : style?.(row), text);
         return alignRight ? padding + painted : painted + padding;
       })

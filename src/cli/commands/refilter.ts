@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { Config } from '../../config/schema.js';
 import { loadFilters } from '../../daemon/load-filters.js';
 import { refilter, type Replayed, revisionFor } from '../../daemon/refilter.js';
@@ -35,7 +35,10 @@ export function define(command: Command): void {
       .option('--apply', 'store the changes; nothing is delivered or sent')
       .addOption(filtersOption())
       .option('--examples <count>', 'of each gain and loss', parseCount, 3)
-      .option('--each', 'list each message that changes, in place of the summary')
+      .addOption(
+        // A reader that left early would end the run half applied.
+        new Option('--each', 'list each message that would change').conflicts('apply'),
+      )
       .addOption(jsonOption()),
   ).action((ids: string[], flags: Flags) => {
     const config = configOf(command);

@@ -85,7 +85,11 @@ export function readTest(
     return { value: { ...test, bytes: readFileSync(file) } };
   } catch (error) {
     const { code = 'error' } = error as NodeJS.ErrnoException;
-    return refuse(['file'], `cannot read ${file} (${code})`, 'the path starts from this file');
+    return refuse(
+      ['file'],
+      `cannot read ${file} (${code})`,
+      'a relative path starts at the directory of this file',
+    );
   }
 }
 
