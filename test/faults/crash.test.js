@@ -1,0 +1,155 @@
+/** SIGKILL at random moments under load. MAILWEIR_KILLS and MAILWEIR_SEED choose the run. */
+import { readdirSync, renameSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { eventually, Installation } from '../support/installation.js';
+import { mail } from '../support/mail.js';
+import { readFolder } from '../support/maildir.js';
+import { SmtpClient } from '../support/smtp-client.js';
+import { startWebhookReceiver } from '../support/webhook-receiver.js';
+
+const KILLS = Number(process.env.MAILWEIR_KILLS ?? 8);
+const SEED = Number(process.env.MAILWEIR_SEED ?? 1);
+const SPOOLED_EACH_ROUND = 10;
+/** One message in so many is large enough to be stored in pieces. */
+const LARGE_EVERY = 400;
+
+/** So many acknowledgements, and then so many milliseconds. */
+const moments = (count) =>
+  fc.sample(
+    fc.noBias(fc.tuple(fc.integer({ min: 1, max: 120 }), fc.oneof(fc.constant(0), fc.nat(40)))),
+    { seed: SEED, numRuns: count },
+  );
+
+class Load {
+  acknowledged = [];
+  spooled = [];
+  #made = 0;
+
+  constructor(site) {
+    this.site = site;
+  }
+
+  #next(origin) {
+    const subject = `${origin} ${++this.#made}`;
+    const lines = this.#made % LARGE_EVERY === 0 ? 150_000 : this.#made % 200;
+    return {
+      subject,
+      text: mail({ Subject: subject }, `${'A line of text.\r\n'.repeat(lines)}End.\r\n`),
+    };
+  }
+
+  #spool() {
+    const { subject, text } = this.#next('spool');
+    renameSync(
+      this.site.write(`spool/tmp/${subject}`, text),
+      this.site.path(`spool/new/${subject}`),
+    );
+    this.spooled.push(subject);
+  }
+
+  async #sendUntilCut(daemon, protocol, onAcknowledged) {
+    const client = await SmtpClient.open(daemon[protocol], protocol);
+    for (;;) {
+      const { subject, text } = this.#next(protocol);
+      const reply = (await client.send(text)).at(-1);
+      if (reply === 'closed') return;
+      expect(reply).toMatch(/^250/);
+      this.acknowledged.push(subject);
+      onAcknowledged();
+    }
+  }
+
+  async killDaemon([acknowledgements, delay], { spools, env }) {
+    const daemon = await this.site.serve({ env });
+    let left = acknowledgements;
+    const onAcknowledged = async () => {
+      if (spools && left > 0 && left <= SPOOLED_EACH_ROUND) this.#spool();
+      if (--left !== 0) return;
+      if (delay > 0) await sleep(delay);
+      daemon.stop('SIGKILL');
+    };
+    const protocols = ['smtp', 'lmtp', 'smtp', 'lmtp', 'smtp', 'lmtp'];
+    await Promise.all(
+      protocols.map((protocol) => this.#sendUntilCut(daemon, protocol, onAcknowledged)),
+    );
+    expect((await daemon.finished).signal, daemon.stderr.slice(-2000)).toBe('SIGKILL');
+  }
+
+  missingFrom(subjects) {
+    const present = new Set(subjects);
+    return [...this.acknowledged, ...this.spooled].filter((subject) => !present.has(subject));
+  }
+}
+
+const subjectOf = ({ subject }) => subject;
+
+test(
+  `${KILLS} kills lose no acknowledged message, spool file or webhook`,
+  { timeout: 60_000 + KILLS * 10_000 },
+  async () => {
+    const receiver = await startWebhookReceiver();
+    const site = new Installation({
+      filters: [
+        {
+          name: 'all',
+          when: 'body contains "End."',
+          actions: [{ tag: 'seen' }, { webhook: 'audit' }],
+        },
+      ],
+      config: {
+        identities: { 'desk@example.org': { spool_maildir: 'spool' } },
+        deliver: { maildir: 'mail/{user}' },
+        webhooks: { audit: { url: receiver.url, secret: 'secret' } },
+      },
+    });
+    const load = new Load(site);
+    for (const moment of moments(KILLS)) await load.killDaemon(moment, { spools: true });
+
+    const daemon = await site.serve();
+    await eventually(() => expect(readdirSync(site.path('spool/new'))).toEqual([]));
+    await eventually(
+      async () => expect(await site.json(['outbox', 'list'])).toEqual([]),
+      30_000 + KILLS * 1000,
+    );
+    await daemon.stop();
+
+    const stored = await site.messages();
+    const files = readFolder(site.path('mail/desk'));
+    const events = receiver.events.map(({ data }) => data.message);
+    expect(load.missingFrom(stored.map(subjectOf))).toEqual([]);
+    expect(new Set(stored.map(subjectOf)).size).toBe(stored.length);
+    expect(load.missingFrom(files.map(({ text }) => /^Subject: (.*)/m.exec(text)[1]))).toEqual([]);
+    expect(files.filter(({ text }) => !text.endsWith('End.\r\n'))).toEqual([]);
+    expect(new Set(events.map(({ id }) => id))).toEqual(new Set(stored.map(({ id }) => id)));
+    await site.ok(['db', 'check']);
+    console.log({
+      kills: KILLS,
+      seed: SEED,
+      acknowledged: load.acknowledged.length,
+      spooled: load.spooled.length,
+      stored: stored.length,
+      maildirFiles: files.length,
+      webhookCalls: events.length,
+    });
+  },
+);
+
+test(
+  'the same kills do lose mail if the acknowledgement comes before the commit',
+  { timeout: 600_000 },
+  async () => {
+    const env = {
+      NODE_OPTIONS: `--import=${new URL('early-acknowledgement.js', import.meta.url)}`,
+    };
+    const load = new Load(new Installation());
+    let lost = [];
+    for (const moment of moments(100)) {
+      await load.killDaemon(moment, { spools: false, env });
+      lost = load.missingFrom((await load.site.messages()).map(subjectOf));
+      if (lost.length > 0) break;
+    }
+    expect(lost).not.toEqual([]);
+  },
+);
