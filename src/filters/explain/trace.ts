@@ -2,6 +2,7 @@
 import { dialects } from '../../language/dialects.js';
 import type { Expression } from '../../language/expression.js';
 import type { Tracer } from '../../language/frame.js';
+import { LONGEST_EXPRESSION } from '../../language/limits.js';
 import { parse } from '../../language/parse.js';
 import type { Node } from '../../language/syntax.js';
 import type { Value } from '../../language/values.js';
@@ -33,7 +34,7 @@ export function operandsOf(node: Node): readonly Node[] {
   return node.kind === 'member' ? [node.target] : [];
 }
 
-const keyOf = ({ start, end }: Span) => `${start}-${end}`;
+const keyOf = ({ start, end }: Span) => start * (LONGEST_EXPRESSION + 1) + end;
 
 function loopBodyOf(node: Node): Node | undefined {
   if (node.kind !== 'call' || node.args.length < 2) return undefined;
@@ -44,7 +45,7 @@ function loopBodyOf(node: Node): Node | undefined {
 export class Trace implements Tracer {
   /** Undefined if the expression is a constant. */
   root: Step | undefined;
-  readonly #nodes = new Map<string, Node>();
+  readonly #nodes = new Map<number, Node>();
   readonly #open: Step[] = [];
 
   /** The compiled expression reports places alone, so its text is parsed again for their meaning. */
