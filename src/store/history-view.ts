@@ -13,7 +13,7 @@ import type { Database } from './database.js';
 
 const PARTIES_PER_TURN = 500;
 
-export const OF_PARTY = 'role = :role AND domain = :domain AND local = :local';
+const OF_PARTY = 'role = :role AND domain = :domain AND local = :local';
 const IN_VIEW = 'received_at <= :now AND sequence <= :horizon';
 const EARLIER = `${IN_VIEW} AND fingerprint <> :fingerprint`;
 
@@ -32,11 +32,10 @@ const anyLabelled = (labels: string) => `EXISTS (
 const REPUTATION = `SELECT
   ${anyLabelled("'benign'")} AS benign, ${anyLabelled("'spam', 'malicious'")} AS unwanted`;
 
-/** Each seeks past all the rows of the party before, however many those are. */
-const nextParty = (beyond: string) => `SELECT domain, local FROM correspondents
-  WHERE role = :role AND ${beyond} AND ${EARLIER} ORDER BY domain, local LIMIT 1`;
-const NEXT_DOMAIN = nextParty("domain > :domain AND local = ''");
-const NEXT_ADDRESS = nextParty('domain = :domain AND local > :local');
+const PARTIES_AFTER = `SELECT DISTINCT domain, local FROM correspondents
+  WHERE role = :role AND (domain, local) > (:domain, :local) AND (local = '') = :areDomains
+    AND ${EARLIER}
+  ORDER BY domain, local LIMIT ${PARTIES_PER_TURN}`;
 
 /** The highest number in `messages` would fall with a deletion. */
 const LATEST = "SELECT seq FROM sqlite_sequence WHERE name = 'messages'";
@@ -65,18 +64,17 @@ export class HistoryView implements SenderHistory {
     role: Role,
     standpoint: Standpoint,
   ): Promise<Party[]> {
-    const bounds = await this.#bounds(role, standpoint);
-    const after = (party: Party, sql: string) =>
-      this.db.sql<Party>(sql).get({ ...party, ...bounds });
+    const asked = {
+      ...(await this.#bounds(role, standpoint)),
+      areDomains: Number(kind === 'domains'),
+    };
     const parties: Party[] = [];
-    let party: Party | undefined = { domain: '', local: '' };
-    for (let steps = 1; ; steps++) {
-      const address: Party | undefined =
-        kind === 'addresses' ? after(party, NEXT_ADDRESS) : undefined;
-      party = address ?? after(party, NEXT_DOMAIN);
-      if (!party) return parties;
-      if (kind === 'domains' || address) parties.push(party);
-      if (steps % PARTIES_PER_TURN === 0) await nextTurn();
+    for (;;) {
+      const last = parties.at(-1) ?? { domain: '', local: '' };
+      const more = this.db.sql<Party>(PARTIES_AFTER).all({ ...last, ...asked });
+      parties.push(...more);
+      if (more.length < PARTIES_PER_TURN) return parties;
+      await nextTurn();
     }
   }
 

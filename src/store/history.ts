@@ -11,7 +11,7 @@ import {
 import { Message } from '../message/message.js';
 import { type Content, readContent } from './contents.js';
 import type { Database } from './database.js';
-import { HistoryView, OF_PARTY } from './history-view.js';
+import { HistoryView } from './history-view.js';
 import type { Label, MessageRow } from './stored-message.js';
 
 const HOUR = 3_600_000;
@@ -46,10 +46,10 @@ function correspondentsOf(
  * Whether a row would tell nothing new: a copy of the message has one, or the count has reached
  * its ceiling and there is one from the last hour. A busy sender thus costs next to no writes.
  */
-const IS_KNOWN = `SELECT max(fingerprint = :fingerprint)
-    OR (count(*) = ${MOST_COUNTED} AND max(received_at) > :now - ${HOUR})
+const IS_KNOWN = `SELECT max(fingerprint = ?) OR (count(*) = ${MOST_COUNTED} AND max(received_at) > ?)
   FROM (SELECT received_at, fingerprint FROM correspondents
-        WHERE ${OF_PARTY} AND received_at <= :now ORDER BY received_at DESC LIMIT ${MOST_COUNTED})`;
+        WHERE role = ? AND domain = ? AND local = ? AND received_at <= ?
+        ORDER BY received_at DESC LIMIT ${MOST_COUNTED})`;
 
 /** Inside the write that stores the message, which is given as it was received. */
 export function indexCorrespondents(
@@ -58,14 +58,12 @@ export function indexCorrespondents(
   message: Message,
   circumstances: Circumstances,
 ): void {
-  const standpoint = standpointOf(message, circumstances.now);
+  const { now, fingerprint } = standpointOf(message, circumstances.now);
   const isKnown = db.sql(IS_KNOWN).pluck();
-  const insert = db.sql(
-    'INSERT INTO correspondents VALUES (:role, :domain, :local, :now, :number, :fingerprint)',
-  );
-  for (const correspondent of correspondentsOf(message, circumstances)) {
-    const row = { ...correspondent, ...standpoint, number };
-    if (!isKnown.get(row)) insert.run(row);
+  const insert = db.sql('INSERT OR IGNORE INTO correspondents VALUES (?, ?, ?, ?, ?, ?)');
+  for (const { role, domain, local } of correspondentsOf(message, circumstances)) {
+    if (isKnown.get(fingerprint, now - HOUR, role, domain, local, now)) continue;
+    insert.run(role, domain, local, now, number, fingerprint);
   }
 }
 

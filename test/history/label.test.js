@@ -50,14 +50,16 @@ test('an unknown label is wrong usage, and an unknown message a failure', async 
   });
 });
 
-test('a filter that is added later sees history as it was when each message arrived', async () => {
+test('mail that never asked history sees all earlier mail, with the labels that it has now', async () => {
   const installation = new Installation();
-  const take = async (Subject) =>
-    installation.ok(['import', installation.write('a.eml', mail({ Subject }))]);
-  await take('labelled');
-  await take('before the label');
-  await installation.ok(['message', 'label', '1', 'benign']);
-  await take('after the label');
+  const write = (day) =>
+    installation.write(
+      `${day}.eml`,
+      mail({ Subject: day, Received: `by mx.example.org; ${day} Jan 2020 12:00 +0000` }),
+    );
+  await installation.ok(['import', ...['3', '2', '1'].map(write)]);
+  const [, second] = await installation.messages();
+  await installation.ok(['message', 'label', second.id, 'benign']);
   const where = ['--where', 'profile.by_sender().any_messages_benign'];
-  expect(await installation.messages(...where)).toMatchObject([{ subject: 'after the label' }]);
+  expect(await installation.messages(...where)).toMatchObject([{ subject: '3' }]);
 });

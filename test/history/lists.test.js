@@ -43,7 +43,8 @@ test('a loop over very many values gets the same answers', async () => {
   const { receive, send } = await pastWith({
     known: 'filter(header_values("X-Domain"), . in $recipient_domains)',
   });
-  await send(0, ['a@d3.example', 'a@d599.example']);
+  const others = domains.map((domain) => `a@c-${domain}`);
+  await send(0, [...others, 'a@d3.example', 'a@d599.example']);
   expect(await receive(1, { 'X-Domain': domains })).toMatchObject({
     known: 'd3.example, d599.example',
   });

@@ -4,7 +4,7 @@ import { loadConfig } from '../../dist/config/load.js';
 import { Judge } from '../../dist/daemon/judge.js';
 import { loadFilters } from '../../dist/daemon/load-filters.js';
 import { Pipeline } from '../../dist/daemon/pipeline.js';
-import { historyOf } from '../../dist/daemon/replay.js';
+import { replayOptions } from '../../dist/daemon/replay.js';
 import { runFilters } from '../../dist/filters/run.js';
 import { Message } from '../../dist/index.js';
 import { openStore } from '../../dist/store/store.js';
@@ -53,10 +53,10 @@ export async function pastWith(probes, { files = {}, filters = [] } = {}) {
   async function replay(number) {
     const stored = await store.messages.find(number);
     const message = Message.parse((await store.messages.content(stored)).bytes);
-    const history = historyOf(store, stored);
+    const options = replayOptions(config, store, stored);
     return {
       number,
-      ...valuesIn(await runFilters(set, message, stored.circumstances, { history })),
+      ...valuesIn(await runFilters(set, message, stored.circumstances, options)),
     };
   }
 

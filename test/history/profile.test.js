@@ -99,6 +99,16 @@ test('by_reply_to counts mail with that Reply-To or sender, and is null without 
   expect(await receive(3 * DAY)).toMatchObject({ prevalence: '' });
 });
 
+test.each([
+  ['mx.example.org; dmarc=fail header.from=example.net; spf=pass', 'true'],
+  ['mx.example.org; dmarc=pass header.from=example.net; spf=fail', 'false'],
+  ['mx.example.org; spf=fail smtp.mailfrom=example.net', 'true'],
+  [null, 'false'],
+])('with the results %j auth_failed is %s', async (results, failed) => {
+  const { receive } = await pastWith({ failed: 'profile.by_sender().auth_failed' });
+  expect(await receive(0, { 'Authentication-Results': results })).toMatchObject({ failed });
+});
+
 test('mail without a sender comes from a stranger, however often', async () => {
   const { receive } = await pastWith({ prevalence });
   await receive(0, { From: null });

@@ -31,6 +31,7 @@ test.each([
   ['with a header', 'Rank,Domain\r\n1,A.example\r\n2,b.example'],
   ['with quotes', '"1","a.example"\n"2,000", "b.example"\n'],
   ['with semicolons and empty rows', '1;a.example;\n;;\n2;b.example;\n'],
+  ['with ranks that a spreadsheet has spoilt', '#N/A,a.example\n# a note\n1.0E+03,b.example'],
   ['with tabs', '1\ta.example\n2\tb.example\n'],
 ])('a CSV list %s', (_, content) => {
   const list = listsIn(setting({ files: { 'lists/top.csv': content } })).get('top');
@@ -41,6 +42,7 @@ test.each([
   ['mine.txt', iconv.encode('one\ncafé\n', 'windows-1252'), 2, 'legacy code page'],
   ['mine.csv', '1,a.example\nb.example\n', 2, '"rank,domain"'],
   ['mine.csv', 'a.example,a note\n', 1, '"rank,domain"'],
+  ['mine.csv', ',1,a.example\n', 1, '"rank,domain"'],
   ['manifest.json', '{"lists": [\n{"file": "a.txt"}]}', 2, '"identifier" is missing'],
 ])('a fault in %s is one error, with its line', (name, content, line, cause) => {
   const filters = [using('mine'), { ...using('mine'), name: 'again' }];

@@ -15,7 +15,8 @@ export interface Layout {
 const SEPARATOR = /[,;\t]/;
 const FIELD = /(?:^|[,;\t]) *(?:"((?:[^"]|"")*)"|([^,;\t]*))/g;
 const EMPTY_ROW = /^[\s,;"]*$/;
-const RANK = /^\s*\d[\d.,\s]*$/;
+const NUMBER = /^\s*\d+\s*$/;
+const HOST_NAME = /\.[a-z]/i;
 
 const [LINE_FEED, RETURN, COMMA] = [0x0a, 0x0d, 0x2c];
 const byteClass = (pattern: RegExp) =>
@@ -89,8 +90,11 @@ function columnOf(entries: Layout['entries']): number {
   return entries === 'ranked' ? 1 : 0;
 }
 
-const isBlank = (line: string, { entries }: Layout) =>
-  line === '' || line.startsWith('#') || (entries !== 'lines' && EMPTY_ROW.test(line));
+function isBlank(line: string, { entries }: Layout): boolean {
+  if (entries === 'lines') return line === '' || line.startsWith('#');
+  // A spreadsheet's "#N/A" opens a row, not a comment.
+  return EMPTY_ROW.test(line) || line.startsWith('# ');
+}
 
 /** Null for a header, and undefined for a row that does not fit. */
 function entryIn(line: string, layout: Layout, isFirst: boolean): string | null | undefined {
@@ -99,8 +103,11 @@ function entryIn(line: string, layout: Layout, isFirst: boolean): string | null 
   if (entries === 'lines') return line;
   const fields = fieldsOf(line);
   const entry = fields[columnOf(entries)]?.trim() || undefined;
-  if (entries !== 'ranked' || RANK.test(fields[0] ?? '')) return entry;
-  return isFirst && entry !== undefined && !line.includes('.') ? null : undefined;
+  if (entries !== 'ranked' || entry === undefined) return entry;
+  // The rank is not used, and is looked at only to tell that the columns are the wrong ones.
+  const [rank = ''] = fields;
+  if (HOST_NAME.test(rank) || NUMBER.test(entry)) return undefined;
+  return isFirst && !NUMBER.test(rank) && !entry.includes('.') ? null : entry;
 }
 
 /** RFC 4180, less the line breaks inside quotes, which no entry has. */
