@@ -48,7 +48,7 @@ export class OutboxSender {
   async #redirect({ number, target, payload }: OutboxEntry): Promise<Result> {
     if (!this.#smarthost) throw new Error('the configuration has no smarthost');
     const bytes = await this.store.outbox.bytes(number);
-    if (!bytes) throw new Error('the entry has been dropped');
+    if (!bytes) throw new Error('its message is missing from the database');
     const mail = resent(Message.parse(bytes), target, JSON.parse(payload) as Redirect);
     const [result] = await this.#smarthost.send(...mail);
     return result as Result;

@@ -1,5 +1,6 @@
 /** Redirects and webhooks that are still to be sent. */
-import { readContent, releaseContent } from './contents.js';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { releaseContent } from './contents.js';
 import type { Database } from './database.js';
 
 export interface OutboxTarget {
@@ -72,13 +73,25 @@ export class Outbox {
     return this.db.read(() => this.db.sql<OutboxEntry>(query).all(kind, target, Date.now(), limit));
   }
 
-  /** The message of a redirect. Undefined if the entry has been dropped. */
-  bytes(number: number): Promise<Buffer | undefined> {
-    return this.db.read(() => {
-      const query = 'SELECT content FROM outbox WHERE number = ? AND content IS NOT NULL';
-      const entry = this.db.sql<{ content: number }>(query).get(number);
-      return entry && readContent(this.db, entry.content)?.bytes;
-    });
+  /** The message of a redirect, read a piece a turn. Undefined if it is no longer there. */
+  async bytes(number: number): Promise<Buffer | undefined> {
+    const head = this.db
+      .sql<{ sha256: Buffer; size: number; bytes: Buffer }>(
+        'SELECT sha256, size, bytes FROM outbox JOIN contents ON content = id WHERE number = ?',
+      )
+      .get(number);
+    if (!head) return undefined;
+    const pieceAt = this.db.sql<{ bytes: Buffer }>(
+      'SELECT bytes FROM content_overflow WHERE sha256 = ? AND position = ?',
+    );
+    const whole = Buffer.allocUnsafe(head.size);
+    for (let position = head.bytes.copy(whole); position < whole.length; ) {
+      await nextTurn();
+      const piece = pieceAt.get(head.sha256, position);
+      if (!piece?.bytes.length) return undefined;
+      position += piece.bytes.copy(whole, position);
+    }
+    return whole;
   }
 
   async recordFailure(number: number, error: string, nextAttemptAt: number | null): Promise<void> {

@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Installation } from '../support/installation.js';
 import { mail } from '../support/mail.js';
@@ -67,6 +68,14 @@ test.each([
     code: 75,
     stderr: expect.stringContaining(reason),
   });
+});
+
+test('a Maildir file that is cut short defers, and is not left behind', async () => {
+  const site = new Installation({ config: { deliver: config.deliver } });
+  const input = mail({}, 'x'.repeat(2_000_000));
+  const result = await site.run(['deliver'], { input, wrapper: ['prlimit', '--fsize=1000000'] });
+  expect(result).toMatchObject({ code: 75, stderr: expect.stringContaining('only in part') });
+  expect(readdirSync(site.path('mail/desk'), { recursive: true }).sort()).toEqual(['cur', 'new', 'tmp']);
 });
 
 test('a crash defers', async () => {

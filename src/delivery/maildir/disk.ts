@@ -34,7 +34,7 @@ function accessOf({ mode, uid, gid }: fs.Stats): Access {
 export const hasCode = (error: unknown, code: string): boolean =>
   (error as NodeJS.ErrnoException).code === code;
 
-export function orIfMissing<Result>(work: Promise<Result>): Promise<Result | undefined> {
+export function unlessMissing<Result>(work: Promise<Result>): Promise<Result | undefined> {
   return work.catch((error: unknown) => {
     if (hasCode(error, 'ENOENT')) return undefined;
     throw error;
@@ -58,7 +58,7 @@ export async function createFile(
     const { bytesWritten } = await writev(descriptor, chunks);
     // A write that fails after some of its bytes reports those, and no error.
     if (bytesWritten < chunks.reduce((size, { length }) => size + length, 0)) {
-      throw new Error(`no space left for ${path}`);
+      throw new Error(`${path} was written only in part; is the disk full?`);
     }
     if (modifiedAt !== undefined) await futimes(descriptor, modifiedAt / 1000, modifiedAt / 1000);
     await fsync(descriptor);
@@ -87,7 +87,7 @@ export function ensureDirectory(path: string): Promise<Access> {
 }
 
 async function findOrMake(path: string): Promise<Access> {
-  const found = await orIfMissing(stat(path));
+  const found = await unlessMissing(stat(path));
   if (found) return accessOf(found);
   const access = await ensureDirectory(dirname(path));
   const mode = access.isSharedWithGroup ? SETGID | 0o770 : 0o700;

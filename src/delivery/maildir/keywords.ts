@@ -1,7 +1,7 @@
 /** A folder's `dovecot-keywords`, which gives the letters a to z in file names their meaning. */
 import { readFile, rename, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Access, createFile, orIfMissing, syncDirectory } from './disk.js';
+import { type Access, createFile, unlessMissing, syncDirectory } from './disk.js';
 import { uniqueName } from './names.js';
 import { withUidlistLock } from './uidlist-lock.js';
 
@@ -54,7 +54,7 @@ export class Keywords {
   }
 
   async #read(): Promise<Table> {
-    const found = await orIfMissing(stat(this.#path));
+    const found = await unlessMissing(stat(this.#path));
     if (!found) return EMPTY;
     const version = `${found.ino} ${found.size} ${found.ctimeMs}`;
     if (version === this.#table.version) return this.#table;

@@ -3,7 +3,7 @@ import { link, readFile, stat } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Access, createFile, discard, hasCode, orIfMissing } from './disk.js';
+import { type Access, createFile, discard, hasCode, unlessMissing } from './disk.js';
 import { uniqueName } from './names.js';
 
 /** When Dovecot itself breaks a lock, in milliseconds. */
@@ -43,9 +43,9 @@ async function tryLink(claim: string, lock: string): Promise<boolean> {
 }
 
 async function isAbandoned(lock: string): Promise<boolean> {
-  const [, pid, host] = /^(\d+):(.*)/.exec((await orIfMissing(readFile(lock, 'utf8'))) ?? '') ?? [];
+  const [, pid, host] = /^(\d+):(.*)/.exec((await unlessMissing(readFile(lock, 'utf8'))) ?? '') ?? [];
   if (host === hostname() && !isRunning(Number(pid))) return true;
-  const found = await orIfMissing(stat(lock));
+  const found = await unlessMissing(stat(lock));
   return found !== undefined && Date.now() - found.mtimeMs > STALE_AFTER;
 }
 
