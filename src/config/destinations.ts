@@ -42,6 +42,7 @@ const headerValue = z.string().regex(/^[\t -~]*$/, 'must be one line of ASCII');
 export function deliverSchema(path: PathSchema) {
   return mapping({
     maildir: maildirTemplate.pipe(path).optional(),
+    recipient_delimiter: z.string().regex(/^.$/, 'must be one character, such as "+"').optional(),
     relay: nextHop.optional(),
     password_file: path.optional(),
     timeout: duration.prefault('30s'),

@@ -21,7 +21,7 @@ export interface Delivery extends Result {
   readonly destination: string;
   /** A next hop answers for each recipient, and a Maildir for all. */
   readonly recipient?: string;
-  /** For mail that is not acknowledged after all: does what it can to keep a retry from doubling it. */
+  /** For mail that is not acknowledged after all: keeps a retry from doubling it, if it can. */
   readonly withdraw?: () => unknown;
 }
 
@@ -53,7 +53,7 @@ export class Courier {
 
   constructor(private readonly config: Config) {}
 
-  /** What is rejected or deleted goes nowhere. Nor is trash relayed: a hop would put it in the inbox. */
+  /** Trash is not relayed, since a next hop would put it in the inbox. */
   async deliver(mail: Mail, judgements: readonly Judgement[]): Promise<Delivery[]> {
     const deliveries: Delivery[] = [];
     const transactions: Transaction[] = [];
@@ -62,8 +62,9 @@ export class Courier {
       const way = identityConfig(this.config, identity)?.deliver ?? this.config.deliver;
       if (!way || deleted || rejection !== undefined) continue;
       if (way.maildir !== undefined) {
+        const maildir = maildirOf(way.maildir, identity, way.recipient_delimiter);
         // One by one: a large message for many would otherwise take every thread of the pool.
-        deliveries.push(await this.#toMaildir(maildirOf(way.maildir, identity), mail, judgement));
+        deliveries.push(await this.#toMaildir(maildir, mail, judgement));
       } else if (way.relay !== undefined && !status.includes('trashed')) {
         const hop = this.#hop(way.relay, way);
         const transaction = transactionFor(transactions, hop, mail, judgement);
@@ -81,15 +82,11 @@ export class Courier {
 
   async #toMaildir(destination: string, mail: Mail, judgement: Judgement): Promise<Delivery> {
     const { arrival, message } = mail;
+    const { verdict } = judgement;
     try {
       // RFC 5321 section 4.4: final delivery records the envelope sender.
-      const outgoing = filtered(message, judgement.verdict, arrival.envelope?.from);
-      const detail = await this.#maildirs.deliver(
-        destination,
-        outgoing,
-        judgement.verdict,
-        arrival,
-      );
+      const outgoing = filtered(message, verdict, arrival.envelope?.from);
+      const detail = await this.#maildirs.deliver(destination, outgoing, verdict, arrival);
       const withdraw = () => discard(detail);
       return { judgement, destination, outcome: 'delivered', detail, withdraw };
     } catch (error) {

@@ -61,8 +61,8 @@ export class NextHop {
       if (idle) return await transact(this.#wake(idle));
     } catch (error) {
       // The hop may have closed it just as we took it. Until the data, a second try is no duplicate.
-      if (progress.hasSentData || (error as NodeJS.ErrnoException).code === 'ETIMEDOUT')
-        throw error;
+      const isHanging = (error as NodeJS.ErrnoException).code === 'ETIMEDOUT';
+      if (progress.hasSentData || isHanging) throw error;
     }
     return transact(await this.#connect());
   }

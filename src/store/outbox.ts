@@ -85,7 +85,7 @@ export class Outbox {
       'SELECT bytes FROM content_overflow WHERE sha256 = ? AND position = ?',
     );
     const whole = Buffer.allocUnsafe(head.size);
-    for (let position = head.bytes.copy(whole); position < whole.length; ) {
+    for (let position = head.bytes.copy(whole); position < whole.length;) {
       await nextTurn();
       const piece = pieceAt.get(head.sha256, position);
       if (!piece?.bytes.length) return undefined;

@@ -75,7 +75,11 @@ test('a Maildir file that is cut short defers, and is not left behind', async ()
   const input = mail({}, 'x'.repeat(2_000_000));
   const result = await site.run(['deliver'], { input, wrapper: ['prlimit', '--fsize=1000000'] });
   expect(result).toMatchObject({ code: 75, stderr: expect.stringContaining('only in part') });
-  expect(readdirSync(site.path('mail/desk'), { recursive: true }).sort()).toEqual(['cur', 'new', 'tmp']);
+  expect(readdirSync(site.path('mail/desk'), { recursive: true }).sort()).toEqual([
+    'cur',
+    'new',
+    'tmp',
+  ]);
 });
 
 test('a crash defers', async () => {

@@ -62,6 +62,15 @@ describe('names', () => {
     expect(keywordOf(tag)).toBe(keyword);
   });
 
+  test('a delimiter cuts off a subaddress, but not a whole name', () => {
+    const identities = ['desk+a+b@x', '+desk@x', 'desk@x+y'];
+    expect(identities.map((one) => maildirOf('{user}', one, '+'))).toEqual([
+      'desk',
+      '+desk',
+      'desk',
+    ]);
+  });
+
   test('names that are too long are cut and stay apart', () => {
     const long = ['1', '2'].map((end) => 'é/'.repeat(200) + end);
     const names = long.flatMap((one) => [folderDirectory(one), maildirOf('{user}', `${one}@x`)]);

@@ -211,7 +211,10 @@ test('a redirect is the message as it came, to the named address alone, and does
   });
   const daemon = await site.serve();
   const sent = (count) => eventually(() => smarthost.messages[count - 1] ?? expect.fail('not yet'));
-  const message = mail({ Cc: 'cy@example.net' }, `.Dot\r\n${'More than one piece.\r\n'.repeat(120_000)}`);
+  const message = mail(
+    { Cc: 'cy@example.net' },
+    `.Dot\r\n${'More than one piece.\r\n'.repeat(120_000)}`,
+  );
   await sendMail(daemon, 'smtp', `X-Mailweir-Tags: forged\r\n${message}`);
   const { from, to, text } = await sent(1);
   expect([from, to]).toEqual(['desk@example.org', ['boss@xn--bcher-kva.example']]);

@@ -48,6 +48,8 @@ vi.setConfig({ testTimeout: 2 * PATIENCE, hookTimeout: 2 * PATIENCE });
 
 let command;
 beforeAll(() => {
+  // The servers' own users have to reach what the tests write.
+  process.umask(0o022);
   const copy = makePublicCopy();
   command = copy.command;
   return () => rmSync(copy.directory, { recursive: true });
@@ -95,7 +97,7 @@ test('Mailboxes: Postfix, Mailweir, a Maildir and IMAP', async () => {
 
   await submit(host, mail({ Subject: 'junk' }));
   await arrived(1, () => imap.read('Trash'));
-  await submit(host, mail(), { from: '', to: ['Desk@Example.org', SALES] });
+  await submit(host, mail(), { from: '', to: ['Desk+news@Example.org', SALES] });
   const [plain] = await arrived(1, () => imap.read('INBOX'));
   expect(plain).toEqual({ flags: [], text: expect.stringMatching(/^Return-Path: <>\r\n/) });
 

@@ -16,11 +16,13 @@ export function uniqueName(): string {
   return `${Math.floor(time / 1000)}.M${microseconds}P${process.pid}Q${++deliveries}.${HOST}`;
 }
 
-/** Fills in `{user}` and `{domain}`. */
-export function maildirOf(template: string, identity: string): string {
+/** Fills in `{domain}`, and `{user}` up to the delimiter that starts a subaddress (RFC 5233). */
+export function maildirOf(template: string, identity: string, delimiter = ''): string {
   const at = identity.includes('@') ? identity.lastIndexOf('@') : identity.length;
+  const local = identity.slice(0, at);
+  const user = local.indexOf(delimiter) > 0 ? local.slice(0, local.indexOf(delimiter)) : local;
   return template.replace(/\{user\}|\{domain\}/g, (placeholder) => {
-    const part = placeholder === '{user}' ? identity.slice(0, at) : identity.slice(at + 1);
+    const part = placeholder === '{user}' ? user : identity.slice(at + 1);
     return fitted(part, escapeAddressPart, LONGEST_ADDRESS_PART);
   });
 }

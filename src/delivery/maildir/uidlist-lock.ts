@@ -43,7 +43,8 @@ async function tryLink(claim: string, lock: string): Promise<boolean> {
 }
 
 async function isAbandoned(lock: string): Promise<boolean> {
-  const [, pid, host] = /^(\d+):(.*)/.exec((await unlessMissing(readFile(lock, 'utf8'))) ?? '') ?? [];
+  const [, pid, host] =
+    /^(\d+):(.*)/.exec((await unlessMissing(readFile(lock, 'utf8'))) ?? '') ?? [];
   if (host === hostname() && !isRunning(Number(pid))) return true;
   const found = await unlessMissing(stat(lock));
   return found !== undefined && Date.now() - found.mtimeMs > STALE_AFTER;
