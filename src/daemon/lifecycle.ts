@@ -16,17 +16,11 @@ const LOG_PATIENCE = 1000;
 export async function runDaemon(config: Config, started: (daemon: Daemon) => void): Promise<never> {
   const log = new Log();
   const starting = startDaemon(config, log);
+  const running = starting.catch(() => undefined);
+  process.on('SIGHUP', () => void running.then((daemon) => daemon?.reload()));
   let exitCode = 0;
   const ending = new Promise<string>((end) => {
     process.on('SIGTERM', end).on('SIGINT', end);
-    process.on(
-      'SIGHUP',
-      () =>
-        void starting.then(
-          (daemon) => daemon.reload(),
-          () => undefined,
-        ),
-    );
     process.on('uncaughtException', (error: unknown) => {
       exitCode = 1;
       const stack = error instanceof Error ? error.stack : undefined;

@@ -29,7 +29,7 @@ async function siteWith(subjects, config) {
     site.write(`in/${1000 + index}.eml`, mail({ Subject }, index === 0 ? LARGE : 'Hi.\r\n')),
   );
   await site.ok(['import', 'in/1000.eml']);
-  await site.ok(['import', 'in']);
+  if (subjects.length > 1) await site.ok(['import', 'in']);
   return site;
 }
 
