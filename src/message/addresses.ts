@@ -1,5 +1,6 @@
 /** Address lists (RFC 5322 sections 3.4 and 4.4). Names are decoded after the list is split. */
 import { decodeWords, ENCODED_WORD } from './encoded-words.js';
+import { LONGEST_ADDRESS_LIST } from './limits.js';
 import { readEnclosed } from './structured.js';
 
 export interface Mailbox {
@@ -23,7 +24,7 @@ export const parseAddresses = (raw: string): Mailbox[] =>
 
 /** As `parseAddresses`, but a name that comes without an address is kept. */
 export function parseMailboxes(raw: string): Mailbox[] {
-  return splitList(raw).flatMap((mailbox) => {
+  return splitList(raw.slice(0, LONGEST_ADDRESS_LIST)).flatMap((mailbox) => {
     // Some scripts encode the address along with the name.
     const isWhollyEncoded = mailbox.address === '' && raw.endsWith('?=');
     return isWhollyEncoded && mailbox.name.includes('@') ? splitList(mailbox.name) : mailbox;

@@ -16,7 +16,7 @@ export interface Calendar {
   readonly events: readonly (readonly Property[])[];
 }
 
-const CONTENT_LINE = /^([\w.-]+)(;(?:"[^"]*"|[^":])*)?:(.*)$/s;
+const CONTENT_LINE = /^([\w.-]+)(;[^":]*(?:"[^"]*"[^":]*)*)?:(.*)$/s;
 
 /** Undefined if the text holds no calendar. */
 export function parseCalendar(text: string, problems: Problems): Calendar | undefined {

@@ -2,6 +2,8 @@
 
 /** Bytes, in the message's header and in each part's. */
 export const LARGEST_HEADER = 1024 * 1024;
+/** Characters of one list of addresses. Postfix cuts any field at 100 KiB. */
+export const LONGEST_ADDRESS_LIST = 128 * 1024;
 export const MOST_PARTS = 1000;
 /** Multiparts inside multiparts. */
 export const DEEPEST_PART = 100;
@@ -12,7 +14,7 @@ export const MOST_NODES = 250_000;
 export const MOST_LINKS = 10_000;
 /** Quoted messages in one body. */
 export const MOST_THREADS = 1000;
-/** Lines that are searched for quoted messages, and lines of a calendar. */
+/** In a calendar; and in a body, where all further text counts as one line. */
 export const MOST_LINES = 100_000;
 
 /** Gathers what could not be read of one message, as it comes to light. */

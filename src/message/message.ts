@@ -6,7 +6,8 @@ import { type Mailbox, parseAddresses } from './addresses.js';
 import { Body } from './body.js';
 import { type HeaderBlock, type IndexedHeader, indexHeader } from './header-block.js';
 import { applyEdit, type HeaderEdit } from './header-edit.js';
-import type { Problems } from './limits.js';
+import { holdsAddresses } from './header-encoding.js';
+import { LONGEST_ADDRESS_LIST, type Problems } from './limits.js';
 
 export class Message {
   readonly #addresses = new Map<string, readonly Mailbox[]>();
@@ -56,6 +57,13 @@ export class Message {
     if (block.fields.length === 0) problems.push('the message has no header');
     if (block.fields.some(({ name }) => name === '')) problems.push('a header line is not a field');
     if (isTruncated) problems.push('the header is too large, and was read only in part');
+    if (
+      block.fields.some(
+        ({ name, wire }) => wire.length > LONGEST_ADDRESS_LIST && holdsAddresses(name),
+      )
+    ) {
+      problems.push('a list of addresses is too long, and was read only in part');
+    }
     return problems;
   }
 

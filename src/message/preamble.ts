@@ -26,6 +26,7 @@ const LABELS = new Map(
 const LABELLED = /^\s?\*?([\p{L}-]{1,12})(?: el| em| le)?\s{0,8}[:：]\*?(.*)$/su;
 const SEPARATOR =
   /^\s?(?:[-_]{2,40} ?(?:original (?:message|appointment)|forwarded message|ursprüngliche nachricht|weitergeleitete nachricht|message d'origine|message transféré|mensaje (?:original|reenviado)|messaggio originale|mensagem original) ?[-_]{2,40}|begin forwarded message:)$/i;
+const LONGEST_FIELD = 10_000;
 const RULE = /^[_-]{10,}$/;
 
 const OPENS = /^(?:on|am|le|el|em|il|op|den) /i;
@@ -73,11 +74,12 @@ function headerAt(
 /** An unlabelled line between two labelled ones goes on with the first. */
 function isWrapped(lines: readonly Line[], index: number): boolean {
   const [text = '', next = ''] = [lines[index]?.text, lines[index + 1]?.text];
-  return text !== '' && !LABELLED.test(text) && labelledField(next) !== undefined;
+  const isShort = text !== '' && text.length <= LONGEST_FIELD;
+  return isShort && !LABELLED.test(text) && labelledField(next) !== undefined;
 }
 
 function labelledField(text: string): { field: string; value: string } | undefined {
-  const [, label = '', value = ''] = LABELLED.exec(text) ?? [];
+  const [, label = '', value = ''] = (text.length <= LONGEST_FIELD && LABELLED.exec(text)) || [];
   const field = LABELS.get(label.toLowerCase());
   return field === undefined ? undefined : { field, value: value.trim() };
 }

@@ -26,6 +26,12 @@ describe('mail past a limit is read as far as it goes, and says so', () => {
     expect(await read('subject.subject', text)).toEqual(saying('Hello', 'header is too large'));
   });
 
+  test('a list of addresses', async () => {
+    const text = mail({ To: times(20_000, (n) => `user${n}@example.org`).join() });
+    const result = await read('recipients.to[5000].email.local_part', text);
+    expect(result).toEqual(saying('user5000', 'list of addresses is too long'));
+  });
+
   test('parts', async () => {
     const count = (parts) =>
       read('length(attachments)', multipart(times(parts, () => file('a', 'b'))));
@@ -58,6 +64,15 @@ describe('mail past a limit is read as far as it goes, and says so', () => {
   test('nodes of HTML', async () => {
     const text = html(`first${'<i></i>'.repeat(limits.MOST_NODES)}last`);
     expect(await read('body.text', text)).toEqual(saying('first', 'HTML is too large'));
+  });
+
+  test('text past the last line that is told apart is still text', async () => {
+    const lines = 'x\n'.repeat(limits.MOST_LINES);
+    for (const text of [mail({}, `${lines}a b`), html(`<pre>${lines}</pre>a<br>b`)]) {
+      expect((await read('strings.ends_with(body.current_thread.text, "a b")', text)).value).toBe(
+        true,
+      );
+    }
   });
 
   test('links', async () => {

@@ -1,4 +1,5 @@
 /** Lays HTML out as lines of text. Nothing is wrapped or added, so a phrase stays a phrase. */
+import { MOST_LINES } from '../limits.js';
 import { type Line, splitLines } from '../lines.js';
 import { findLinks, type Link } from '../links.js';
 import { type HtmlNode, NodeType } from './node.js';
@@ -68,7 +69,7 @@ class Page {
 
   write(text: string, context: Context): void {
     if (!this.keepsHidden && context.visibility !== 'shown') return;
-    const pieces = context.isPreformatted ? splitLines(text) : [text];
+    const pieces = context.isPreformatted && !this.#isFull ? splitLines(text) : [text];
     for (const [index, piece] of pieces.entries()) {
       if (index > 0) this.#endLine(true);
       this.#text += piece;
@@ -79,10 +80,10 @@ class Page {
   }
 
   finish(): Line[] {
-    this.#endLine(false);
+    this.#flush(false);
     for (const anchor of this.#anchors) anchor.text = this.#tidy(anchor.text);
     // Links that no text follows, as around an image at the end.
-    if (this.#links.length > 0) this.#endLine(true);
+    if (this.#links.length > 0) this.#flush(true);
     return this.#lines;
   }
 
@@ -105,7 +106,16 @@ class Page {
     };
   }
 
+  get #isFull(): boolean {
+    return this.#lines.length >= MOST_LINES;
+  }
+
   #endLine(evenIfEmpty: boolean): void {
+    if (this.#isFull) this.#text += ' ';
+    else this.#flush(evenIfEmpty);
+  }
+
+  #flush(evenIfEmpty: boolean): void {
     const text = this.#tidy(this.#text);
     if (text !== '' || evenIfEmpty) {
       const links = this.#links.concat(findLinks(this.#unlinked));
@@ -117,6 +127,6 @@ class Page {
 
   #tidy(text: string): string {
     const shown = this.keepsHidden ? text : text.replace(INVISIBLE, '');
-    return shown.replace(/\s+/g, ' ').trim();
+    return shown.replace(/[^\S ]\s*| \s+/g, ' ').trim();
   }
 }
