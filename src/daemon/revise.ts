@@ -75,7 +75,8 @@ function assertAcceptable(before: FilterSet, after: FilterSet, { errors = 'fewer
   // Lines move in an edit, so an error is known by its words.
   const identify = ({ file, message }: Diagnostic) => `${file}\n${message}`;
   const known = new Set(before.errors.map(identify));
-  const isBlameless = after.errors.every((error) => known.has(identify(error)));
-  if (errors === 'fewer' && isBlameless && after.errors.length < before.errors.length) return;
+  const isBlameless =
+    errors === 'fewer' && after.errors.every((error) => known.has(identify(error)));
+  if (isBlameless && after.errors.length < before.errors.length) return;
   throw new RejectedEdit(after, isBlameless);
 }

@@ -56,7 +56,8 @@ export function compileAction(
     settings,
     error: (message, hint) => report(yaml.at(here, { message, hint })),
     lacks(message, hint) {
-      const isDisabled = yaml.document.getIn([...path.slice(0, -2), 'enabled']) === false;
+      const isDisabled =
+        path[0] === 'filters' && yaml.document.getIn([...path.slice(0, -2), 'enabled']) === false;
       report(yaml.at(here, { severity: isDisabled ? 'warning' : 'error', message, hint }));
     },
     text(written, { key, defuse, finish = String } = {}) {

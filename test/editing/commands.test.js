@@ -54,6 +54,12 @@ describe('by flags', () => {
     expect(parse(desk.read()).filters[0]).toEqual({ name: 'n', when: 'from' });
   });
 
+  test('a rejected filter from standard input is kept too', async () => {
+    const input = 'filters:\n  - { name: n, when: frm }\n';
+    const { code, stderr } = await new Desk().run(['filter', 'add', 'n', '--from', '-'], { input });
+    expect([code, readFileSync(keptPath(stderr), 'utf8')]).toEqual([1, input]);
+  });
+
   test('edit, disable, enable and move change what they say', async () => {
     const desk = new Desk();
     await desk.ok(['filter', 'edit', 'urgent', '--name', 'hot', '--add-action', 'stop']);

@@ -5,6 +5,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { createInterface } from 'node:readline/promises';
+import { buffer } from 'node:stream/consumers';
 import type { Config } from '../../config/schema.js';
 import { RejectedEdit } from '../../daemon/revise.js';
 import { applyDraft, isStale, placeInDraft, type Scope } from '../../filters/editing/draft.js';
@@ -12,7 +13,7 @@ import type { FilterFile } from '../../filters/filter-files.js';
 import type { FilterSet } from '../../filters/filter-set.js';
 import { SourceError } from '../../source/diagnostic.js';
 import { describeFailure, UsageError } from '../failure.js';
-import { print, warn } from '../output.js';
+import { warn } from '../output.js';
 import { attempt, type EditFlags, explainRejection, type Submission } from './submit.js';
 
 export interface DraftEdit extends Pick<Submission, 'cause' | 'summary'> {
@@ -46,6 +47,9 @@ function writeDraft(scope: Scope, bytes: Buffer): FilterFile {
   return { path, bytes };
 }
 
+const readDraft = (path: string): FilterFile => ({ path, bytes: readFileSync(path) });
+const removeDraft = ({ path }: FilterFile) => rmSync(dirname(path), { recursive: true });
+
 function explain(error: unknown, draft: FilterFile): void {
   if (error instanceof RejectedEdit) explainRejection(error, placeInDraft(error.set, draft));
   else warn(describeFailure(error));
@@ -75,14 +79,15 @@ export async function submitOrKeep(
 }
 
 export async function submitFile(edit: DraftEdit, path: string): Promise<void> {
-  const draft = { path, bytes: readFileSync(path === '-' ? 0 : path) };
+  const isPiped = path === '-';
+  const draft = isPiped ? writeDraft(edit.scope, await buffer(process.stdin)) : readDraft(path);
   try {
     const apply = (set: FilterSet) => applyDraft(set, edit.scope, draft);
     await attempt(edit.config, { ...edit, apply }, edit.flags);
+    if (isPiped) removeDraft(draft);
   } catch (error) {
-    if (!(error instanceof SourceError)) throw error;
     explain(error, draft);
-    throw new Error('nothing was changed', { cause: error });
+    failAndKeep(edit, draft);
   }
 }
 
@@ -90,38 +95,31 @@ export async function submitFile(edit: DraftEdit, path: string): Promise<void> {
 export async function submitFromEditor(edit: DraftEdit, original: Buffer): Promise<void> {
   const { config, scope, flags } = edit;
   const editor = chooseEditor();
-  const { path } = writeDraft(scope, original);
+  let draft = writeDraft(scope, original);
+  const apply = (set: FilterSet) => {
+    if (!isStale(set, scope, original)) return applyDraft(set, scope, draft);
+    throw new Error(
+      `the ${scope.kind} was changed while your editor was open; ` +
+        'bring into your edit what "mailweir filter diff" shows',
+    );
+  };
   for (;;) {
-    const succeeded = runEditor(editor, path);
-    const draft = { path, bytes: readFileSync(path) };
-    const isUntouched = draft.bytes.equals(original) || draft.bytes.toString().trim() === '';
+    const failure = runEditor(editor, draft.path);
+    draft = readDraft(draft.path);
+    if (draft.bytes.equals(original) || draft.bytes.toString().trim() === '') {
+      removeDraft(draft);
+      if (failure) throw failure;
+      return attempt(config, { ...edit, apply: ({ files }) => files }, flags);
+    }
     try {
-      if (!succeeded) throw new Error(`the editor (${editor}) failed`);
-      const apply = (set: FilterSet) => {
-        if (!isStale(set, scope, original)) return applyDraft(set, scope, draft);
-        throw new Error(
-          `the ${scope.kind} was changed while your editor was open; ` +
-            'bring into your edit what "mailweir filter diff" shows',
-        );
-      };
-      if (isUntouched && !flags.json) await print('Nothing to change.');
-      else
-        await attempt(
-          config,
-          { ...edit, apply: isUntouched ? ({ files }) => files : apply },
-          flags,
-        );
-      if (flags.dryRun && !isUntouched) warn(`To make this edit:\n  ${retryCommand(edit, path)}`);
-      else rmSync(dirname(path), { recursive: true });
-      return;
+      if (failure) throw failure;
+      await attempt(config, { ...edit, apply }, flags);
+      if (flags.dryRun) return warn(`To make this edit:\n  ${retryCommand(edit, draft.path)}`);
+      return removeDraft(draft);
     } catch (error) {
-      if (isUntouched) {
-        rmSync(dirname(path), { recursive: true });
-        throw error;
-      }
       explain(error, draft);
-      if (!(error instanceof SourceError && (await wantsAnotherGo())))
-        return failAndKeep(edit, draft);
+      const isMendable = error instanceof SourceError;
+      if (!isMendable || !(await wantsAnotherGo())) return failAndKeep(edit, draft);
     }
   }
 }
@@ -133,10 +131,15 @@ function chooseEditor(): string {
 }
 
 /** Through the shell, as other programs run it, so that it may have arguments. */
-function runEditor(editor: string, path: string): boolean {
-  return (
-    spawnSync('/bin/sh', ['-c', `${editor} "$1"`, 'sh', path], { stdio: 'inherit' }).status === 0
-  );
+function runEditor(editor: string, path: string): Error | undefined {
+  // Ctrl-C is the editor's, and must not end us before we have said where the draft is.
+  const ignore = () => undefined;
+  process.on('SIGINT', ignore);
+  const { status } = spawnSync('/bin/sh', ['-c', `${editor} "$1"`, 'sh', path], {
+    stdio: 'inherit',
+  });
+  process.off('SIGINT', ignore);
+  return status === 0 ? undefined : new Error(`the editor (${editor}) failed`);
 }
 
 async function wantsAnotherGo(): Promise<boolean> {

@@ -86,7 +86,10 @@ export async function submit(
   } catch (error) {
     if (!(error instanceof RejectedEdit)) throw error;
     explainRejection(error);
-    throw new Error('nothing was changed, since the filters would have errors', { cause: error });
+    const remedy = submission.errors === 'none' ? '; --force takes them as they are' : '';
+    throw new Error(`nothing was changed, since the filters would have errors${remedy}`, {
+      cause: error,
+    });
   }
 }
 

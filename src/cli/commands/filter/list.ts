@@ -13,8 +13,6 @@ const STYLES = new Map<string, Style>([
   ['unavailable', 'yellow'],
   ['off', 'dim'],
 ]);
-/** The narrowest terminal with room for the expressions. */
-const WIDE = 110;
 
 function columnsFor(timezone: string | undefined): Column<FilterSummary>[] {
   const formatTime = timeFormatter(timezone);
@@ -29,10 +27,14 @@ function columnsFor(timezone: string | undefined): Column<FilterSummary>[] {
       style: ({ failures }) => (failures > 0 ? 'red' : undefined),
       alignRight: true,
     },
-    { heading: 'FILE', text: ({ file }) => file, narrowest: 12 },
-    { heading: 'WHEN', text: ({ when }) => when.replace(/\s+/g, ' '), narrowest: 20 },
   ];
-  return terminalWidth() < WIDE ? columns.slice(0, -1) : columns;
+  // In a narrow terminal, the names need the room.
+  const room = terminalWidth();
+  if (room >= 100) columns.push({ heading: 'FILE', text: ({ file }) => file, narrowest: 16 });
+  if (room >= 130) {
+    columns.push({ heading: 'WHEN', text: ({ when }) => when.replace(/\s+/g, ' '), narrowest: 20 });
+  }
+  return columns;
 }
 
 export function define(command: Command): void {
