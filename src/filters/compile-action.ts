@@ -64,7 +64,8 @@ export function compileAction(
       const template = compileTemplate(written, compile);
       const at = key === undefined ? here : [...here, key];
       for (const problem of template.problems) report(yaml.within(at, problem));
-      if (template.problems.length === 0 && /^#[\d{]/.test(yaml.commentAfter(at) ?? '')) {
+      const comment = yaml.commentAfter(at);
+      if (comment !== undefined && (/^#[\d{]/.test(comment) || comment.includes('}}'))) {
         report(yaml.at(at, { ...CUT_BY_COMMENT, severity: 'warning' }));
       }
       expressions.push(...template.expressions);

@@ -40,6 +40,8 @@ export function readFilterFormat(file: string, yaml: YamlSource): FileEntry[] {
     const path = ['filters', index];
     const { value: filter, errors } = validate(yaml, path, written, filterSchema);
     if (errors) return { name: yaml.spelling([...path, 'name']) || undefined, file, errors };
+    const cut = yaml.cutQuoteAt([...path, 'when']);
+    if (cut) return { name: filter.name, file, errors: [cut] };
     const placed = (key: 'actions' | 'tests') =>
       (filter[key] ?? []).map((value, item) => ({ value, yaml, path: [...path, key, item] }));
     return {

@@ -59,6 +59,17 @@ export class YamlSource {
     return /^\s*(#.*)/.exec(text.slice(end, lineEnd(text, end)))?.[1];
   }
 
+  /** The error for an expression whose quoted text a comment has cut, as in `to is "a #1"`. */
+  cutQuoteAt(path: KeyPath): Diagnostic | undefined {
+    if (!/["']/.test(this.commentAfter(path) ?? '')) return undefined;
+    const written = this.spelling(path) ?? '';
+    const unquoted = written.replace(/"[^"]*"|'[^']*'/g, '').replace(/\/\/.*/g, '');
+    // With an escaped quote, only the expression's own grammar can tell which are open.
+    if (!/["']/.test(unquoted) || /\\["']/.test(written)) return undefined;
+    const mark = this.source.text.indexOf('#', spanOf(this.#nodeAt(path)).end);
+    return this.#locate({ start: mark, end: mark + 1 }, CUT_BY_COMMENT);
+  }
+
   /** Whether a key has not even a colon, as `b` in `{ key: a, b }`. */
   isStray(path: KeyPath, key: string): boolean {
     return pairIn(this.#nodeAt(path), key)?.value === null;
@@ -81,15 +92,6 @@ export class YamlSource {
     if (!isScalar(node) || typeof node.value !== 'string') return this.at(path, problem);
     const { text } = this.source;
     const { start, end } = spanOf(node);
-    const hasOpenQuote = /["']/.test(node.value.replace(/"[^"]*"|'[^']*'/g, ''));
-    if (
-      problem.severity === 'error' &&
-      hasOpenQuote &&
-      /["']/.test(this.commentAfter(path) ?? '')
-    ) {
-      const mark = text.indexOf('#', end);
-      return this.#locate({ start: mark, end: mark + 1 }, CUT_BY_COMMENT);
-    }
     let from = start;
     if (node.type?.startsWith('BLOCK')) from = text.indexOf('\n', start) + 1;
     if (node.type?.startsWith('QUOTE')) from = start + 1;

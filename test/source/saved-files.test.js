@@ -64,6 +64,7 @@ test.each([
 describe('what people type', () => {
   test('a comment after an expression is a comment', () => {
     expect(meaningOf(filterWith('when: from is "a" # note'))).toEqual([['a', 'from is "a"']]);
+    expect(setOf(filterWith(`when: to is "o'neil" // it's her # "Ann"`)).errors).toEqual([]);
   });
 
   test('text that looks like a number keeps its spelling', () => {
