@@ -1,20 +1,18 @@
 /** Filter files to a set that is ready to run. Whatever can be known at load is found here. */
 import { compileExpression, type Expression } from '../language/expression.js';
-import type { Vocabulary } from '../language/vocabulary.js';
 import { Workspace } from '../language/workspace.js';
 import type { Direction } from '../message/envelope.js';
 import { type Diagnostic, SourceError } from '../source/diagnostic.js';
 import type { Action } from './compile-action.js';
-import { type Compile, compileActions, compileFilter, type Compiling } from './compile-filter.js';
+import { compileFilter, type Compiling } from './compile-filter.js';
 import { Conditions, describeCycle } from './conditions.js';
 import { type FilterDefinition, isUnreadable, type Unreadable } from './definition.js';
 import type { FilterFile } from './filter-files.js';
 import { readDefinitions } from './read-definitions.js';
 import type { FilterSettings } from './settings.js';
-import { ifLacking } from './sublime/lacks.js';
 import { withDistinctNames } from './sublime/names.js';
-import { type RulePolicy, underPolicy } from './sublime/policy.js';
-import { actionVocabulary, ruleVocabulary } from './sublime/vocabulary.js';
+import type { RulePolicy } from './sublime/policy.js';
+import { RuleCompiler } from './sublime/rule-compiler.js';
 import { type Lists, messageVocabulary } from './vocabulary.js';
 
 export type FilterState = 'ok' | 'unavailable' | 'error';
@@ -64,14 +62,11 @@ export function assertValid(set: FilterSet): FilterSet {
   return set;
 }
 
-const isError = ({ severity }: Diagnostic) => severity === 'error';
 const asUnreadable = (error: Diagnostic): Unreadable => ({
   name: undefined,
   file: error.file,
   errors: [error],
 });
-/** A line of the configuration may hold a secret. */
-const withoutExcerpt = (error: Diagnostic): Diagnostic => ({ ...error, excerpt: '^' });
 
 /** Never throws for what the files hold: see `errors`. */
 export function compileFilterSet(
@@ -86,30 +81,17 @@ export function compileFilterSet(
     workspace: evaluation === 'shared' ? new Workspace() : undefined,
     traced: evaluation === 'traced',
   };
-  const compilerFor =
-    (dialect: Filter['dialect'], names: Vocabulary): Compile =>
-    (text) =>
-      compileExpression(text, dialect, names, options);
-  const forRules = ruleVocabulary(vocabulary);
-  const ruleCompiler: Compile = (text) =>
-    ifLacking(text, forRules) ?? compileExpression(text, 'mql', forRules, options);
-  const actionCompiler = (rule?: FilterDefinition) =>
-    compilerFor('manitou', actionVocabulary(vocabulary, rule));
-  const policyErrors = rulePolicies.flatMap(({ actions = [] }) =>
-    compileActions(actions, '', settings, actionCompiler())
-      .diagnostics.filter(isError)
-      .map(withoutExcerpt),
-  );
-  // Or each rule would report the same fault.
-  const policies = policyErrors.length > 0 ? [] : rulePolicies;
+  const compile: FilterSet['compile'] = (text, dialect) =>
+    compileExpression(text, dialect, vocabulary, options);
+  const rules = new RuleCompiler(rulePolicies, settings, vocabulary, options);
 
   const byName = new Map<string, Compiling>();
   const filters = entries.flatMap((entry) => {
     if (isUnreadable(entry)) return [];
     const filter =
       entry.format === 'sublime'
-        ? compileFilter(underPolicy(entry, policies), settings, ruleCompiler, actionCompiler(entry))
-        : compileFilter(entry, settings, compilerFor(entry.dialect, vocabulary));
+        ? rules.compile(entry)
+        : compileFilter(entry, settings, (text) => compile(text, entry.dialect));
     const namesake = byName.get(filter.name);
     if (namesake) {
       const message = `another filter in ${namesake.file} is named "${filter.name}"`;
@@ -132,7 +114,7 @@ export function compileFilterSet(
 
   const unreadable = [
     ...entries.filter(isUnreadable),
-    ...[...policyErrors, ...(lists?.errors?.() ?? [])].map(asUnreadable),
+    ...[...rules.policyErrors, ...(lists?.errors?.() ?? [])].map(asUnreadable),
   ];
   const runnable = filters.filter(
     (filter) => filter.enabled && filter.actions.length > 0 && stateOf(filter) === 'ok',
@@ -145,13 +127,13 @@ export function compileFilterSet(
     errors: [
       ...unreadable.flatMap(({ errors }) => errors),
       ...filters.flatMap(({ diagnostics }) => diagnostics),
-    ].filter(isError),
+    ].filter(({ severity }) => severity === 'error'),
     active: {
       in: runnable.filter(({ direction }) => direction !== 'out'),
       out: runnable.filter(({ direction }) => direction !== 'in'),
     },
     readsHistory: vocabulary.readsHistory(),
-    compile: (text, dialect) => compileExpression(text, dialect, vocabulary, options),
+    compile,
   };
 }
 

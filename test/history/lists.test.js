@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { filterSet } from '../support/verdicts.js';
 import { DAY, pastWith } from './past.js';
 
 const NAMES = ['sender_emails', 'sender_domains', 'recipient_emails', 'recipient_domains'];
@@ -48,4 +49,12 @@ test('a loop over very many values gets the same answers', async () => {
   expect(await receive(1, { 'X-Domain': domains })).toMatchObject({
     known: 'd3.example, d599.example',
   });
+});
+
+test.each([
+  ['from in $sender_emails', true],
+  ['profile.by_sender().solicited', true],
+  ['from in $org_domains', false],
+])('whether a set with %s reads history is known at load', (when, reads) => {
+  expect(filterSet([{ when }]).readsHistory).toBe(reads);
 });

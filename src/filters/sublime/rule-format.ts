@@ -47,8 +47,10 @@ export function readSublimeFormat(
 ): FileEntry[] {
   if (passedOverSchema.safeParse(data).success) return [];
   const rule = ruleSchema.safeParse(data).data;
-  if (!rule)
-    return [{ name: undefined, file, errors: validate(yaml(), [], data, ruleSchema).errors ?? [] }];
+  if (!rule) {
+    const { errors = [] } = validate(yaml(), [], data, ruleSchema);
+    return [{ name: undefined, file, errors }];
+  }
   return [
     {
       name: rule.name,
