@@ -2,7 +2,7 @@
 import { beyond, type Change } from '../filters/changes.js';
 import type { ByHand } from '../store/stored-message.js';
 
-export const quoted = (values: readonly string[]): string =>
+const quoted = (values: readonly string[]): string =>
   values.length === 0 ? 'none' : values.map((value) => JSON.stringify(value)).join(', ');
 
 const signed = (added: readonly string[], removed: readonly string[]) => [
@@ -10,7 +10,7 @@ const signed = (added: readonly string[], removed: readonly string[]) => [
   ...removed.map((item) => `-${item}`),
 ];
 
-export function describeChange(change: Change): string {
+function describeChange(change: Change): string {
   switch (change.kind) {
     case 'tags':
     case 'status':

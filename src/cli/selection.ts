@@ -52,7 +52,7 @@ const NARROWING = [
   'limit',
 ] as const;
 
-export function parseTag(written: string): string {
+function parseTag(written: string): string {
   const tag = normalizeTag(written);
   if (tag === '') throw new InvalidArgumentError('A tag must not be empty.');
   return tag;
