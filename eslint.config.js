@@ -5,14 +5,15 @@ import ts from 'typescript-eslint';
 /** What each directory of src/ may import; docs/architecture.md gives the reasons. */
 const mayImport = {
   source: [],
+  system: [],
   language: ['source'],
   message: [],
   config: ['source'],
-  filters: ['source', 'language', 'message'],
-  store: ['message', 'filters'],
-  intake: ['message'],
-  delivery: ['message', 'filters'],
-  daemon: ['source', 'language', 'message', 'config', 'filters', 'store', 'intake', 'delivery'],
+  filters: ['source', 'system', 'language', 'message'],
+  store: ['system', 'message', 'filters'],
+  intake: ['system', 'message'],
+  delivery: ['system', 'message', 'filters'],
+  daemon: ['source', 'system', 'language', 'message', 'config', 'filters', 'store', 'intake', 'delivery'],
 };
 const layers = [...Object.keys(mayImport), 'cli'];
 

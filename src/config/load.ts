@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { decodeSource } from '../source/decode.js';
-import { SourceError } from '../source/diagnostic.js';
+import { type Diagnostic, SourceError } from '../source/diagnostic.js';
 import { validate } from '../source/validate.js';
 import { type KeyPath, YamlSource } from '../source/yaml-source.js';
 import { type Config, configSchema } from './schema.js';
@@ -18,20 +18,32 @@ export function findConfig(named: string | undefined): string | undefined {
 /** Throws a SourceError for what is wrong in the file. */
 export function loadConfig(file: string): Config {
   try {
-    const yaml = new YamlSource(decodeSource(file, readFileSync(file)));
-    const { value, errors } = validate(yaml, [], yaml.data ?? {}, configSchema(dirname(file)));
-    if (errors) throw new SourceError(errors);
-    const config = { ...value, file: resolve(file) };
-    const clashes = spoolClashes(config).map(({ at, message }) =>
-      yaml.at(asWritten(yaml, at), { message }),
-    );
-    if (clashes.length > 0) throw new SourceError(clashes);
-    return config;
+    return readConfig(file);
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;
-    // The line at fault may hold a secret.
-    throw new SourceError(error.diagnostics.map((diagnostic) => ({ ...diagnostic, excerpt: '^' })));
+    throw new SourceError(error.diagnostics.map(withoutSecrets));
   }
+}
+
+function readConfig(file: string): Config {
+  const yaml = new YamlSource(decodeSource(file, readFileSync(file)));
+  const { value, errors } = validate(yaml, [], yaml.data ?? {}, configSchema(dirname(file)));
+  if (errors) throw new SourceError(errors);
+  const config = { ...value, file: resolve(file) };
+  const clashes = spoolClashes(config).map(({ at, message }) =>
+    yaml.at(asWritten(yaml, at), { message }),
+  );
+  if (clashes.length > 0) throw new SourceError(clashes);
+  return config;
+}
+
+/** In a file that is wrong, any value may be a secret. So only the keys of the line are shown. */
+function withoutSecrets(diagnostic: Diagnostic): Diagnostic {
+  const [line = '', carets = ''] = diagnostic.excerpt.split('\n');
+  const masked = line.replace(/[^\s{}[\],]+/g, (word) =>
+    /^[a-z_]+:$|^-$/.test(word) ? word : '*'.repeat(word.length),
+  );
+  return { ...diagnostic, excerpt: `${masked}\n${carets}` };
 }
 
 /** The names of identities come out of the schema in lower case. */

@@ -1,12 +1,12 @@
 /** Copies stored mail out, a few messages at a time. */
 import { open, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { syncDirectory } from '../delivery/maildir/disk.js';
 import { Maildirs } from '../delivery/maildir/maildirs.js';
 import { mboxEntry } from '../delivery/mbox.js';
 import { Message } from '../message/message.js';
 import type { Store } from '../store/store.js';
 import type { StoredMessage } from '../store/stored-message.js';
+import { syncPath } from '../system/sync.js';
 
 export interface Exported {
   readonly stored: StoredMessage;
@@ -76,5 +76,5 @@ export async function exportToMbox(messages: AsyncIterable<Exported>, path: stri
   } finally {
     await file.close();
   }
-  await syncDirectory(dirname(path));
+  await syncPath(dirname(path));
 }

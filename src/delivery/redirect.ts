@@ -1,9 +1,8 @@
 /** A redirect: the message as it came, under Resent fields (RFC 5322 section 3.6.6). */
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { domainToASCII } from 'node:url';
 import { parseAddresses } from '../message/addresses.js';
-import type { Envelope } from '../message/envelope.js';
+import { type Envelope, withAsciiDomain } from '../message/envelope.js';
 import type { Message } from '../message/message.js';
 import { addressField, type Outgoing, withFields } from './outgoing.js';
 
@@ -17,10 +16,6 @@ export interface Redirect {
 }
 
 const MOST_RESENDS = 10;
-
-/** Only SMTPUTF8 mail may carry a domain in Unicode. */
-const withAsciiDomain = (address: string) =>
-  address.replace(/(?<=@)[^@]*[^ -~][^@]*$/, (domain) => domainToASCII(domain) || domain);
 
 export function planRedirect(identity: string, { from }: Envelope): Redirect {
   const owner = withAsciiDomain(identity);

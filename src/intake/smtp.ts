@@ -1,6 +1,5 @@
 /** SMTP (RFC 5321) and LMTP (RFC 2033). */
 import type { AddressInfo, Socket } from 'node:net';
-import { domainToASCII } from 'node:url';
 import {
   SMTPServer,
   type SMTPServerAddress,
@@ -8,7 +7,7 @@ import {
   type SMTPServerSession,
 } from 'smtp-server';
 import type { SMTPConnectionOptions } from 'smtp-server/lib/smtp-connection';
-import type { Direction } from '../message/envelope.js';
+import { type Direction, withAsciiDomain } from '../message/envelope.js';
 import type { ByteBudget } from './byte-budget.js';
 import { LOOPBACK, withinNetworks } from './networks.js';
 import type { Answer, Intake, Receiver, ReportTrouble } from './receiver.js';
@@ -49,11 +48,9 @@ function replyOf({ outcome, text, code }: Answer): Reply {
   return outcome === 'accept' ? line : refusal(code ?? USUAL_CODES[outcome], line);
 }
 
-/** The library turns `xn--` domains into Unicode, which only SMTPUTF8 mail may carry. */
-function asSent(address: string, { envelope }: SMTPServerSession): string {
-  if (envelope.smtpUtf8) return address;
-  return address.replace(/(?<=@)[^@]*[^ -~][^@]*$/, (domain) => domainToASCII(domain) || domain);
-}
+/** The library turns `xn--` domains into Unicode. */
+const asSent = (address: string, { envelope }: SMTPServerSession) =>
+  envelope.smtpUtf8 ? address : withAsciiDomain(address);
 
 export class SmtpIntake extends SMTPServer implements Intake {
   readonly #bySession = new WeakMap<SMTPServerSession, Connection>();

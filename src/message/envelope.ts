@@ -1,3 +1,5 @@
+import { domainToASCII } from 'node:url';
+
 /** What the transport says of a message, as opposed to what its headers say. */
 export interface Envelope {
   /** Empty for the null sender. */
@@ -10,3 +12,11 @@ export interface Envelope {
 export type Direction = 'in' | 'out';
 
 export type Source = 'smtp' | 'lmtp' | 'spool' | 'pipe' | 'import';
+
+/** Only SMTPUTF8 mail may carry a domain in Unicode (RFC 6531). */
+export function withAsciiDomain(address: string): string {
+  const start = address.lastIndexOf('@') + 1;
+  const domain = address.slice(start);
+  if (start === 0 || /^[ -~]*$/.test(domain)) return address;
+  return address.slice(0, start) + (domainToASCII(domain) || domain);
+}

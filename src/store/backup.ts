@@ -10,6 +10,7 @@ import {
   rmSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { syncPathNow } from '../system/sync.js';
 import type { Database } from './database.js';
 import { StoreError } from './store-error.js';
 
@@ -28,9 +29,7 @@ export function backUp(db: Database, target: string): { size: number } {
     db.sqlite.prepare('VACUUM INTO ?').run(partial);
     fsyncSync(copy);
     renameSync(partial, path);
-    const parent = openSync(directory, 'r');
-    fsyncSync(parent);
-    closeSync(parent);
+    syncPathNow(directory);
     return { size: fstatSync(copy).size };
   } catch (error) {
     for (const leftover of [partial, `${partial}-journal`]) rmSync(leftover, { force: true });

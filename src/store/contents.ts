@@ -2,7 +2,8 @@
  * The bytes of messages, once for each hash. A large message is written in pieces, each in its own
  * transaction, so that it holds up no other.
  */
-import { createHash, subtle } from 'node:crypto';
+import { createHash } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Database } from './database.js';
 import { StoreError } from './store-error.js';
 
@@ -14,11 +15,12 @@ export interface Content {
 }
 
 export async function contentOf(bytes: Buffer): Promise<Content> {
-  const sha256 =
-    bytes.length > PIECE
-      ? Buffer.from(await subtle.digest('SHA-256', bytes))
-      : createHash('sha256').update(bytes).digest();
-  return { bytes, sha256 };
+  const hash = createHash('sha256');
+  for (let position = 0; position < bytes.length; position += PIECE) {
+    if (position > 0) await nextTurn();
+    hash.update(bytes.subarray(position, position + PIECE));
+  }
+  return { bytes, sha256: hash.digest() };
 }
 
 export async function stageOverflow(db: Database, content: Content): Promise<void> {

@@ -120,6 +120,7 @@ function connect(path: string): Sqlite.Database {
     // SQLite gives its journal files the mode of the database.
     closeSync(openSync(path, 'a', 0o600));
   }
+  if (existsSync(`${path}-wal`)) refuseIfNotOurs(path);
   // SQLite's own wait for a lock would stop the event loop.
   const sqlite = new Sqlite(path, { timeout: 0 });
   try {
@@ -134,5 +135,15 @@ function connect(path: string): Sqlite.Database {
   } catch (error) {
     sqlite.close();
     throw error;
+  }
+}
+
+/** Closing a connection that can write would fold a leftover journal into the file. */
+function refuseIfNotOurs(path: string): void {
+  const sqlite = new Sqlite(path, { readonly: true, timeout: 0 });
+  try {
+    schemaVersionOf(sqlite);
+  } finally {
+    sqlite.close();
   }
 }

@@ -10,19 +10,30 @@ export type Unlock = () => void;
 
 /** Lets one of two daemons that start together win, in milliseconds. */
 const RIVAL_PATIENCE = 250;
+const EDIT_PATIENCE = 120_000;
 
 /** Throws if another daemon has it. Commands take no such lock, and work beside the daemon. */
 export function lockForDaemon(database: string): Unlock {
-  const path = `${realpathSync(database)}-lock`;
-  const file = openSync(path, constants.O_CREAT | constants.O_NOFOLLOW, 0o600);
-  // One run by root must not lock out the database's owner.
-  const { uid, gid } = statSync(database);
-  if (process.geteuid?.() === 0) fchownSync(file, uid, gid);
-  closeSync(file);
-  const sqlite = new Sqlite(path, { timeout: RIVAL_PATIENCE });
-  const unlock = hold(sqlite, 'PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+  const unlock = lockBeside(database, 'lock', RIVAL_PATIENCE);
   if (unlock) return unlock;
   throw new StoreError(`another daemon is already running on the database ${database}`);
+}
+
+/** Waits for another command's edit of the filters to end. */
+export function lockForEdit(database: string): Unlock {
+  const unlock = lockBeside(database, 'edit', EDIT_PATIENCE);
+  if (unlock) return unlock;
+  throw new StoreError('another edit of the filters has not ended in two minutes; try again');
+}
+
+function lockBeside(database: string, suffix: string, timeout: number): Unlock | undefined {
+  const path = `${realpathSync(database)}-${suffix}`;
+  const { mode, uid, gid } = statSync(database);
+  const file = openSync(path, constants.O_CREAT | constants.O_NOFOLLOW, mode & 0o660);
+  // One run by root must not lock out the database's owner.
+  if (process.geteuid?.() === 0) fchownSync(file, uid, gid);
+  closeSync(file);
+  return hold(new Sqlite(path, { timeout }), 'PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
 }
 
 /**

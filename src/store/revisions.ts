@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { FilterFile } from '../filters/filter-files.js';
 import type { Database } from './database.js';
-import { holdingEditLock } from './edit-lock.js';
+import { lockForEdit } from './file-locks.js';
 
 export interface Revision {
   readonly number: number;
@@ -51,8 +51,13 @@ export class Revisions {
   }
 
   /** Runs the work while no other process runs any. Mail is not held up. */
-  exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
-    return holdingEditLock(this.db.sqlite.name, work);
+  async exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
+    const unlock = lockForEdit(this.db.sqlite.name);
+    try {
+      return await work();
+    } finally {
+      unlock();
+    }
   }
 
   /** Newest first. */

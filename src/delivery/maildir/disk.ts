@@ -3,6 +3,8 @@ import * as fs from 'node:fs';
 import { chmod, lchown, mkdir, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
+import { hasCode, unlessMissing } from '../../system/errors.js';
+import { syncPath } from '../../system/sync.js';
 
 // Bare descriptors cost the main thread less than the FileHandle of node:fs/promises.
 const open = promisify(fs.open);
@@ -29,16 +31,6 @@ function accessOf({ mode, uid, gid }: fs.Stats): Access {
     isSharedWithGroup: (mode & SETGID) !== 0 && (mode & GROUP_WRITE) !== 0,
     owner: isForeign ? { uid, gid } : undefined,
   };
-}
-
-export const hasCode = (error: unknown, code: string): boolean =>
-  (error as NodeJS.ErrnoException).code === code;
-
-export function unlessMissing<Result>(work: Promise<Result>): Promise<Result | undefined> {
-  return work.catch((error: unknown) => {
-    if (hasCode(error, 'ENOENT')) return undefined;
-    throw error;
-  });
 }
 
 /** For tidying up after a failure, which is what the caller has to report. */
@@ -70,11 +62,6 @@ export async function createFile(
   }
 }
 
-export async function syncDirectory(path: string): Promise<void> {
-  const descriptor = await open(path, 'r');
-  await fsync(descriptor).finally(() => close(descriptor));
-}
-
 /** Nobody may use a directory that is there but not yet synced and handed over. */
 const beingEnsured = new Map<string, Promise<Access>>();
 
@@ -87,7 +74,7 @@ export function ensureDirectory(path: string): Promise<Access> {
 }
 
 async function findOrMake(path: string): Promise<Access> {
-  const found = await unlessMissing(stat(path));
+  const found = await stat(path).catch(unlessMissing);
   if (found) return accessOf(found);
   const access = await ensureDirectory(dirname(path));
   const mode = access.isSharedWithGroup ? SETGID | 0o770 : 0o700;
@@ -99,6 +86,6 @@ async function findOrMake(path: string): Promise<Access> {
   } catch (error) {
     if (!hasCode(error, 'EEXIST')) throw error;
   }
-  await syncDirectory(dirname(path));
+  await syncPath(dirname(path));
   return access;
 }

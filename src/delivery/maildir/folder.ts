@@ -1,15 +1,10 @@
 /** One folder of a Maildir: write in tmp/, sync, rename, sync the directory. */
 import { rename } from 'node:fs/promises';
 import { join } from 'node:path';
+import { hasCode } from '../../system/errors.js';
+import { syncPath } from '../../system/sync.js';
 import { type Outgoing, sizeOf } from '../outgoing.js';
-import {
-  type Access,
-  createFile,
-  discard,
-  ensureDirectory,
-  hasCode,
-  syncDirectory,
-} from './disk.js';
+import { type Access, createFile, discard, ensureDirectory } from './disk.js';
 import { Keywords } from './keywords.js';
 import { uniqueName } from './names.js';
 
@@ -100,7 +95,7 @@ function sharedSync(directory: string): () => Promise<void> {
   let next: Promise<void> | undefined;
   const start = () => {
     next = undefined;
-    return syncDirectory(directory);
+    return syncPath(directory);
   };
   return () => (next ??= latest = latest.then(start, start));
 }

@@ -1,7 +1,9 @@
 /** A folder's `dovecot-keywords`, which gives the letters a to z in file names their meaning. */
 import { readFile, rename, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Access, createFile, unlessMissing, syncDirectory } from './disk.js';
+import { unlessMissing } from '../../system/errors.js';
+import { syncPath } from '../../system/sync.js';
+import { type Access, createFile } from './disk.js';
 import { uniqueName } from './names.js';
 import { withUidlistLock } from './uidlist-lock.js';
 
@@ -54,7 +56,7 @@ export class Keywords {
   }
 
   async #read(): Promise<Table> {
-    const found = await unlessMissing(stat(this.#path));
+    const found = await stat(this.#path).catch(unlessMissing);
     if (!found) return EMPTY;
     const version = `${found.ino} ${found.size} ${found.ctimeMs}`;
     if (version === this.#table.version) return this.#table;
@@ -79,6 +81,6 @@ export class Keywords {
     const modifiedAt = Math.max(Date.now(), table.modifiedAt + 1000);
     await createFile(draft, [Buffer.from(text, 'latin1')], access, modifiedAt);
     await rename(draft, this.#path);
-    await syncDirectory(this.folder);
+    await syncPath(this.folder);
   }
 }

@@ -3,7 +3,9 @@ import { link, readFile, stat } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Access, createFile, discard, hasCode, unlessMissing } from './disk.js';
+import { hasCode, unlessMissing } from '../../system/errors.js';
+import { isRunning } from '../../system/processes.js';
+import { type Access, createFile, discard } from './disk.js';
 import { uniqueName } from './names.js';
 
 /** When Dovecot itself breaks a lock, in milliseconds. */
@@ -44,16 +46,9 @@ async function tryLink(claim: string, lock: string): Promise<boolean> {
 
 async function isAbandoned(lock: string): Promise<boolean> {
   const [, pid, host] =
-    /^(\d+):(.*)/.exec((await unlessMissing(readFile(lock, 'utf8'))) ?? '') ?? [];
+    /^(\d+):(.*)/.exec((await readFile(lock, 'utf8').catch(unlessMissing)) ?? '') ?? [];
   if (host === hostname() && !isRunning(Number(pid))) return true;
-  const found = await unlessMissing(stat(lock));
+  const found = await stat(lock).catch(unlessMissing);
   return found !== undefined && Date.now() - found.mtimeMs > STALE_AFTER;
 }
 
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return !hasCode(error, 'ESRCH');
-  }
-}

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { syncPathNow } from '../../system/sync.js';
 import { UNFINISHED_EDIT } from '../filter-format.js';
 import type { FileChange } from './changes.js';
 
@@ -38,7 +39,7 @@ export class StagedFiles {
         if (temporary === undefined) fs.unlinkSync(target);
         else fs.renameSync(temporary, target);
       }
-      new Set(steps.map(({ target }) => dirname(target))).forEach(sync);
+      new Set(steps.map(({ target }) => dirname(target))).forEach(syncPathNow);
     }
   }
 
@@ -63,7 +64,7 @@ export class StagedFiles {
     this.#temporaries.push(temporary);
     fs.writeFileSync(temporary, bytes, { flag: 'wx', mode: 0o600 });
     imitate(temporary, model, model.mode & (exists ? 0o7777 : 0o664));
-    sync(temporary);
+    syncPathNow(temporary);
     return { target, temporary };
   }
 }
@@ -75,7 +76,7 @@ function makeDirectory(path: string): void {
   fs.mkdirSync(path);
   const model = fs.statSync(parent);
   imitate(path, model, model.mode & 0o2775);
-  sync(parent);
+  syncPathNow(parent);
 }
 
 /** Only root can give a file away. Anyone else can still keep its group, if they are in it. */
@@ -85,11 +86,3 @@ function imitate(path: string, { uid, gid }: fs.Stats, mode: number): void {
   fs.chmodSync(path, mode);
 }
 
-function sync(path: string): void {
-  const descriptor = fs.openSync(path, 'r');
-  try {
-    fs.fsyncSync(descriptor);
-  } finally {
-    fs.closeSync(descriptor);
-  }
-}

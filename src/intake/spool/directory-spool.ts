@@ -1,21 +1,10 @@
 /** Empties a spool that has a file for each message, in name order. */
 import { constants, mkdirSync, type Stats } from 'node:fs';
 import { lstat, readdir } from 'node:fs/promises';
+import { hasCode, unlessMissing } from '../../system/errors.js';
+import { syncPath } from '../../system/sync.js';
 import { type Layout, pathOf, type SpoolFile } from './layouts.js';
-import {
-  digest,
-  hasCode,
-  isFullBatch,
-  openPlainFile,
-  retryDelay,
-  type Spool,
-  type SpooledMessage,
-  type SpoolHost,
-  syncDirectory,
-  tooLarge,
-  unlessMissing,
-  Unusable,
-} from './spool.js';
+import { digest, isFullBatch, openPlainFile, retryDelay, type Spool, type SpooledMessage, type SpoolHost, tooLarge, Unusable } from './spool.js';
 
 interface Loaded extends SpooledMessage {
   readonly source: SpoolFile;
@@ -193,7 +182,7 @@ export class DirectorySpool implements Spool {
   async #forget(receipts: readonly string[]): Promise<void> {
     if (receipts.length === 0) return;
     try {
-      await Promise.all(this.layout.directories.map(syncDirectory));
+      await Promise.all(this.layout.directories.map(syncPath));
       await this.host.forgetReceipts(receipts);
     } catch (error) {
       this.#mayHaveStaleReceipts = true;

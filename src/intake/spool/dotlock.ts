@@ -1,7 +1,8 @@
 /** The `.lock` file beside a mailbox, which delivery agents and mail programs respect. */
 import { link, lstat, readFile, rm, utimes, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
-import { hasCode, unlessMissing } from './spool.js';
+import { hasCode, unlessMissing } from '../../system/errors.js';
+import { isRunning } from '../../system/processes.js';
 
 /** Postfix's `stale_lock_time`. */
 const STALE_AFTER = 500_000;
@@ -48,10 +49,3 @@ async function isAbandoned(path: string): Promise<boolean> {
   return content === signature(pid) && (pid === process.pid || !isRunning(pid));
 }
 
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return !hasCode(error, 'ESRCH');
-  }
-}

@@ -3,7 +3,8 @@ import { lstat, rename, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { type Fate, unlessMissing, Unusable } from './spool.js';
+import { unlessMissing } from '../../system/errors.js';
+import { type Fate, Unusable } from './spool.js';
 
 export interface SpoolFile {
   readonly directory: string;

@@ -6,19 +6,11 @@ import { createHash } from 'node:crypto';
 import { constants, type Stats } from 'node:fs';
 import { type FileHandle, lstat, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
+import { unlessMissing } from '../../system/errors.js';
+import { syncPath } from '../../system/sync.js';
 import { breakAbandonedDotlock, takeDotlock } from './dotlock.js';
 import { chunksOf, type MailboxEntry, mailboxEntries, type Range } from './mailbox-entries.js';
-import {
-  digest,
-  isFullBatch,
-  openPlainFile,
-  retryDelay,
-  type Spool,
-  type SpoolHost,
-  syncDirectory,
-  tooLarge,
-  unlessMissing,
-} from './spool.js';
+import { digest, isFullBatch, openPlainFile, retryDelay, type Spool, type SpoolHost, tooLarge } from './spool.js';
 
 /** Takes an fcntl lock and gives the function that ends it, or undefined if a writer has one. */
 export type LockOutWriters = (path: string) => (() => void) | undefined;
@@ -150,7 +142,7 @@ export class MailboxSpool implements Spool {
       await rename(partial, target);
       this.host.report(target, reason);
     }
-    await syncDirectory(dirname(target));
+    await syncPath(dirname(target));
   }
 
   async #forgetReceipts(): Promise<void> {

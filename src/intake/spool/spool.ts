@@ -6,6 +6,7 @@
 import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
+import { hasCode } from '../../system/errors.js';
 import type { ReportTrouble } from '../receiver.js';
 
 export interface SpooledMessage {
@@ -70,15 +71,3 @@ export async function openPlainFile(path: string | Buffer, access: number): Prom
   throw notPlain();
 }
 
-export async function syncDirectory(path: string): Promise<void> {
-  const directory = await open(path);
-  await directory.sync().finally(() => directory.close());
-}
-
-export const hasCode = (error: unknown, code: string): boolean =>
-  (error as NodeJS.ErrnoException).code === code;
-
-/** For `catch`, where a file may have been taken away meanwhile. */
-export function unlessMissing(error: unknown): undefined {
-  if (!hasCode(error, 'ENOENT')) throw error;
-}

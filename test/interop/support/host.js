@@ -61,7 +61,7 @@ export class Host {
     const site = (this.site = new Installation({ filters }));
     site.write('mailweir.yaml', edit(this.snippet(heading, '/etc/mailweir/mailweir.yaml')));
     run('chown', '-R', ACCOUNTS.mailweir, site.directory);
-    const [, umask] = /UMask=(\d+)/.exec(this.snippet('Mailboxes', 'systemctl edit mailweir'));
+    const [, umask] = /UMask=(\d+)/.exec(readFileSync('systemd/mailweir.service', 'utf8'));
     const user = `--reuid=${ACCOUNTS.mailweir} --regid=nogroup --groups=${ACCOUNTS.vmail}`;
     const script = `umask ${umask}; shift 2; exec setpriv ${user} ${this.command.join(' ')} "$@"`;
     const serve = site.serve.bind(site);

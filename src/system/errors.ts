@@ -1,0 +1,9 @@
+/** The errors of system calls. */
+
+export const hasCode = (error: unknown, code: string): boolean =>
+  (error as NodeJS.ErrnoException).code === code;
+
+/** For `catch`, where a file may have been taken away meanwhile. */
+export function unlessMissing(error: unknown): undefined {
+  if (!hasCode(error, 'ENOENT')) throw error;
+}
