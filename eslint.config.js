@@ -13,7 +13,17 @@ const mayImport = {
   store: ['system', 'message', 'filters'],
   intake: ['system', 'message'],
   delivery: ['system', 'message', 'filters'],
-  daemon: ['source', 'system', 'language', 'message', 'config', 'filters', 'store', 'intake', 'delivery'],
+  daemon: [
+    'source',
+    'system',
+    'language',
+    'message',
+    'config',
+    'filters',
+    'store',
+    'intake',
+    'delivery',
+  ],
 };
 const layers = [...Object.keys(mayImport), 'cli'];
 

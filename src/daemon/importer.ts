@@ -49,6 +49,8 @@ export async function importFiles(
   const judge = await Judge.activate(loadFilters(config), 'import', config, store);
   const pipeline = new Pipeline({ config, store, judge, isLive, observer: { finished } });
 
+  // Sender history must see each message before the next is judged.
+  const batchSize = judge.set.readsHistory ? 1 : BATCH_MESSAGES;
   /** By hash: a repeat within the batch is not in the store yet. */
   const batch = new Map<string, Promise<unknown>>();
   let batchBytes = 0;
@@ -72,9 +74,9 @@ export async function importFiles(
       receivedAt: arrivalTime(bytes, receivedAt),
     };
     paths.set(arrival, path);
-    batch.set(hash, pipeline.receive(arrival));
+    batch.set(hash, pipeline.receive(arrival, content));
     batchBytes += bytes.length;
-    if (batch.size >= BATCH_MESSAGES || batchBytes >= BATCH_BYTES) await commit();
+    if (batch.size >= batchSize || batchBytes >= BATCH_BYTES) await commit();
   };
 
   let bytesDone = 0;

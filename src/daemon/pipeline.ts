@@ -5,7 +5,7 @@ import type { Answer, Arrival, Receiver } from '../intake/receiver.js';
 import type { Direction } from '../message/envelope.js';
 import { Message } from '../message/message.js';
 import type { Judgement } from '../store/arrivals.js';
-import { contentOf } from '../store/contents.js';
+import { type Content, contentOf } from '../store/contents.js';
 import type { Store } from '../store/store.js';
 import { circumstancesOf } from './circumstances.js';
 import { Courier, deliversAnywhere, type Delivery, type Mail } from './courier.js';
@@ -44,7 +44,8 @@ export class Pipeline implements Receiver {
     return direction === 'out' || isIdentity(this.parts.config, recipient);
   }
 
-  async receive(arrival: Arrival): Promise<readonly Answer[]> {
+  /** A caller that has already hashed the bytes gives `content`. */
+  async receive(arrival: Arrival, content?: Content): Promise<readonly Answer[]> {
     const { store, observer } = this.parts;
     const startedAt = performance.now();
     const message = Message.parse(arrival.bytes);
@@ -52,7 +53,8 @@ export class Pipeline implements Receiver {
       if (arrival.receipt !== undefined && (await store.arrivals.hasReceipt(arrival.receipt))) {
         return [{ outcome: 'accept', text: 'Already stored' }];
       }
-      const fates = await this.#process(arrival, message);
+      content ??= await contentOf(arrival.bytes);
+      const fates = await this.#process({ arrival, message, content });
       const milliseconds = performance.now() - startedAt;
       for (const { judgement, answer, deliveries } of fates) {
         const error = faultIn(deliveries);
@@ -82,14 +84,14 @@ export class Pipeline implements Receiver {
     await this.judge.retire();
   }
 
-  async #process(arrival: Arrival, message: Message): Promise<Fate[]> {
+  async #process(mail: Mail): Promise<Fate[]> {
+    const { arrival, message } = mail;
     const { judge } = this;
     const judged: Judgement[] = [];
     for (const circumstances of circumstancesOf(this.parts.config, message, arrival)) {
       const judgement = await judge.judge(message, circumstances);
       judged.push(this.parts.isLive ? withoutLoops(message, judgement) : judgement);
     }
-    const mail = { arrival, message, content: await contentOf(arrival.bytes) };
     const judgements = trashUntoldRejections(arrival, judged);
     const deliveries = this.#courier ? await this.#courier.deliver(mail, judgements) : [];
     const fates = settle(arrival, judged, judgements, deliveries);

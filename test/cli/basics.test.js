@@ -38,7 +38,9 @@ test('a broken configuration names its file, line and the nearest key', async ()
   site.write('mailweir.yaml', 'database: mail.db\nfilters: filters\nlistne: []\n');
   const { code, stderr } = await site.run(['serve']);
   expect(code).toBe(1);
-  expect(stderr).toMatch(/^\S*mailweir.yaml:3:1: error: unknown key "listne"\n {2}listne: \[]\n {2}\^{6}\n.*"listen".*\n$/);
+  expect(stderr).toMatch(
+    /^\S*mailweir.yaml:3:1: error: unknown key "listne"\n {2}listne: \[]\n {2}\^{6}\n.*"listen".*\n$/,
+  );
 });
 
 test('eval prints a value, with no configuration', async () => {

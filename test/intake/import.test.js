@@ -78,3 +78,12 @@ test('the same message may be imported for a second identity', async () => {
     'other@example.org',
   ]);
 });
+
+test('sender history sees each message of an mbox before the next is judged', async () => {
+  const site = new Installation({
+    filters: [{ name: 'known', when: 'from in $sender_emails', actions: [{ tag: 'known' }] }],
+  });
+  const entries = ['one', 'two'].map((Subject) => `${SEPARATOR}${mail({ Subject })}\r\n`);
+  await site.ok(['import', site.write('in.mbox', entries.join(''))]);
+  expect((await site.messages()).map(({ tags }) => tags)).toEqual([[], ['known']]);
+});

@@ -187,15 +187,21 @@ describe('retention', () => {
   });
 });
 
-test.each(['closed', 'crashed'])('a %s database of a newer schema is refused, and not a byte of it changes', async (state) => {
-  const site = await siteWith(['large']);
-  const daemon = await site.serve();
-  openDatabase(site).exec('PRAGMA user_version = 999').close();
-  await daemon.stop(state === 'closed' ? 'SIGTERM' : 'SIGKILL');
-  const bytes = readFileSync(site.path('mail.db'));
-  for (const command of ['serve', 'import in', 'db purge', 'db backup copy.db', 'db check']) {
-    const { code, stderr } = await site.run(command.split(' '));
-    expect([code, stderr], command).toEqual([1, expect.stringContaining('has schema 999, newer')]);
-    expect(readFileSync(site.path('mail.db')).equals(bytes), command).toBe(true);
-  }
-});
+test.each(['closed', 'crashed'])(
+  'a %s database of a newer schema is refused, and not a byte of it changes',
+  async (state) => {
+    const site = await siteWith(['large']);
+    const daemon = await site.serve();
+    openDatabase(site).exec('PRAGMA user_version = 999').close();
+    await daemon.stop(state === 'closed' ? 'SIGTERM' : 'SIGKILL');
+    const bytes = readFileSync(site.path('mail.db'));
+    for (const command of ['serve', 'import in', 'db purge', 'db backup copy.db', 'db check']) {
+      const { code, stderr } = await site.run(command.split(' '));
+      expect([code, stderr], command).toEqual([
+        1,
+        expect.stringContaining('has schema 999, newer'),
+      ]);
+      expect(readFileSync(site.path('mail.db')).equals(bytes), command).toBe(true);
+    }
+  },
+);

@@ -51,4 +51,3 @@ async function isAbandoned(lock: string): Promise<boolean> {
   const found = await stat(lock).catch(unlessMissing);
   return found !== undefined && Date.now() - found.mtimeMs > STALE_AFTER;
 }
-

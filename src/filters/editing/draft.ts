@@ -29,11 +29,11 @@ export function scopeOf(set: FilterSet, name: string): Scope {
     const isListed = place.index !== undefined && !place.text.hasAliases;
     return isListed ? { kind: 'filter', name } : { kind: 'file', path: place.path };
   }
-  const broken = set.unreadable.find(
-    (entry) => entry.name === undefined && fileAt(set.files, entry.file).bytes.includes(name),
-  );
+  const isBroken = (path: string) =>
+    set.unreadable.some((entry) => entry.name === undefined && entry.file === path);
+  const broken = set.files.find(({ path, bytes }) => isBroken(path) && bytes.includes(name));
   if (!broken) throw noSuchFilter(set, name);
-  return { kind: 'file', path: broken.file };
+  return { kind: 'file', path: broken.path };
 }
 
 /** What the set has in the scope now. */

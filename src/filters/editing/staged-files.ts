@@ -85,4 +85,3 @@ function imitate(path: string, { uid, gid }: fs.Stats, mode: number): void {
   else if (process.getgroups?.().includes(gid)) fs.chownSync(path, -1, gid);
   fs.chmodSync(path, mode);
 }
-

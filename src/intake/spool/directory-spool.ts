@@ -4,7 +4,17 @@ import { lstat, readdir } from 'node:fs/promises';
 import { hasCode, unlessMissing } from '../../system/errors.js';
 import { syncPath } from '../../system/sync.js';
 import { type Layout, pathOf, type SpoolFile } from './layouts.js';
-import { digest, isFullBatch, openPlainFile, retryDelay, type Spool, type SpooledMessage, type SpoolHost, tooLarge, Unusable } from './spool.js';
+import {
+  digest,
+  isFullBatch,
+  openPlainFile,
+  retryDelay,
+  type Spool,
+  type SpooledMessage,
+  type SpoolHost,
+  tooLarge,
+  Unusable,
+} from './spool.js';
 
 interface Loaded extends SpooledMessage {
   readonly source: SpoolFile;

@@ -48,4 +48,3 @@ async function isAbandoned(path: string): Promise<boolean> {
   const pid = parseInt(content);
   return content === signature(pid) && (pid === process.pid || !isRunning(pid));
 }
-

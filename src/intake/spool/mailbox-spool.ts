@@ -10,7 +10,15 @@ import { unlessMissing } from '../../system/errors.js';
 import { syncPath } from '../../system/sync.js';
 import { breakAbandonedDotlock, takeDotlock } from './dotlock.js';
 import { chunksOf, type MailboxEntry, mailboxEntries, type Range } from './mailbox-entries.js';
-import { digest, isFullBatch, openPlainFile, retryDelay, type Spool, type SpoolHost, tooLarge } from './spool.js';
+import {
+  digest,
+  isFullBatch,
+  openPlainFile,
+  retryDelay,
+  type Spool,
+  type SpoolHost,
+  tooLarge,
+} from './spool.js';
 
 /** Takes an fcntl lock and gives the function that ends it, or undefined if a writer has one. */
 export type LockOutWriters = (path: string) => (() => void) | undefined;

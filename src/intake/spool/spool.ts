@@ -70,4 +70,3 @@ export async function openPlainFile(path: string | Buffer, access: number): Prom
   await file.close();
   throw notPlain();
 }
-
