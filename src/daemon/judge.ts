@@ -15,6 +15,8 @@ import { rule, type Ruling } from './ruling.js';
 /** What a message may take of the thread that serves all clients: bytes, and milliseconds. */
 const LARGEST_IN_PLACE = 512 * 1024;
 const LONGEST_IN_PLACE = 100;
+/** A first try may have met a pause of the process, or have loaded what later mail needs too. */
+const TRIES_IN_PLACE = 2;
 
 const OUT_OF_MEMORY = 'filtering ran out of memory, and no filter was applied';
 
@@ -81,7 +83,9 @@ export class Judge {
     const { set, store } = this;
     const { filter_time: timeLimit } = this.config.limits;
     const bytes = message.original;
-    if (bytes.length <= LARGEST_IN_PLACE || set.active[circumstances.direction].length === 0) {
+    const isSmall =
+      bytes.length <= LARGEST_IN_PLACE || set.active[circumstances.direction].length === 0;
+    for (let tries = isSmall ? TRIES_IN_PLACE : 0; tries > 0; tries--) {
       const ruling = await rule(
         set,
         message,
@@ -90,6 +94,7 @@ export class Judge {
         Math.min(timeLimit, LONGEST_IN_PLACE),
       );
       if (!ruling.verdict.problems.includes(OUT_OF_TIME)) return ruling;
+      await nextTurn();
     }
     const ruling = await this.#pool.rule({ bytes, circumstances });
     if (ruling) return ruling;

@@ -1,5 +1,6 @@
 /** The one evaluator: live mail, `explain`, `filter test` and `refilter` all get their verdict here. */
 import { OutOfTime, type Tracer } from '../language/frame.js';
+import { gateFor } from '../language/text/screen.js';
 import type { Message } from '../message/message.js';
 import { Pending } from '../message/pending.js';
 import type { Action } from './compile-action.js';
@@ -27,6 +28,14 @@ export interface RunObserver {
 
 export const OUT_OF_TIME = 'filtering ran out of time, and the later filters were not run';
 
+const gates = new WeakMap<readonly Filter[], ReturnType<typeof gateFor>>();
+
+function gateOf(filters: readonly Filter[]) {
+  const gate = gates.get(filters) ?? gateFor(filters.map(({ expression }) => expression.clues));
+  gates.set(filters, gate);
+  return gate;
+}
+
 /** Rejects only if a look-up fails: that is no answer, and must not pass for "did not match". */
 export async function runFilters(
   set: FilterSet,
@@ -37,6 +46,7 @@ export async function runFilters(
   const scene = new Scene(message, circumstances, set.settings, history);
   scene.deadline = performance.now() + timeLimit;
   const filters = set.active[circumstances.direction];
+  const mayMatch = observer ? () => true : gateOf(filters);
   const matched: string[] = [];
   const failures: FilterFailure[] = [];
   const problems: string[] = [];
@@ -44,10 +54,13 @@ export async function runFilters(
   for (let index = 0; index < filters.length && scene.draft.stoppedBy === undefined; index++) {
     const filter = filters[index] as Filter;
     try {
-      if (runFilter(filter, scene, observer)) matched.push(filter.name);
+      if (mayMatch(index, scene) && runFilter(filter, scene, observer)) matched.push(filter.name);
     } catch (error) {
       if (error instanceof Pending) {
+        // Other messages run meanwhile, and their time is not this one's.
+        const waitedFrom = performance.now();
         await error.loaded;
+        scene.deadline += performance.now() - waitedFrom;
         index--;
         continue;
       }

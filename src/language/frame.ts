@@ -1,9 +1,14 @@
 /** The state of evaluation on one message. A host extends it with what its fields read. */
 import type { Span } from '../source/diagnostic.js';
 import type { Haystack } from './text/haystack.js';
+import type { Clues } from './text/screen.js';
 import type { Value } from './values.js';
 
-export type Evaluate = (frame: Frame) => Value;
+export interface Evaluate {
+  (frame: Frame): Value;
+  /** Of a test. A function that wraps it may mean something else, and so has none. */
+  readonly clues?: Clues;
+}
 
 /** Told of each sub-expression of a traced expression, parents entered before their children. */
 export interface Tracer {
@@ -25,12 +30,14 @@ export class Frame {
   /** What expressions have in common, by the slots that their Workspace gave out. */
   values: (Value | undefined)[] = [];
   haystacks: (Haystack | null | undefined)[] = [];
+  clues: Uint8Array | undefined;
   #steps = 0;
 
   /** The host calls this when anything that a stable field or function reads has changed. */
   forget(): void {
     this.values = [];
     this.haystacks = [];
+    this.clues = undefined;
   }
 
   /** Called for each turn of anything that repeats. */

@@ -1,11 +1,21 @@
 /** Lets the expressions of one set share work: equal sub-expressions get the same slot. */
+import { NeedlePool } from './text/needle-pool.js';
 import { PatternPool } from './text/pattern-pool.js';
+import { Screen } from './text/screen.js';
+
+/** All that filters seek in one text. */
+export interface Pools {
+  readonly patterns: PatternPool;
+  readonly text: NeedlePool;
+  readonly folded: NeedlePool;
+}
 
 export class Workspace {
+  readonly screen = new Screen();
   readonly #ids = new Map<string, number>();
   readonly #valueSlots = new Map<number, number>();
   readonly #haystackSlots = new Map<number, number>();
-  readonly #pools = new Map<number, PatternPool>();
+  readonly #pools = new Map<number, Pools>();
 
   /** A small number that is equal for equal descriptions. */
   identify(description: string): number {
@@ -20,11 +30,14 @@ export class Workspace {
     return allocate(this.#haystackSlots, id);
   }
 
-  /** All the patterns that are tried on one text. */
-  pool(id: number): PatternPool {
-    const pool = this.#pools.get(id) ?? new PatternPool();
-    this.#pools.set(id, pool);
-    return pool;
+  pools(id: number): Pools {
+    const pools = this.#pools.get(id) ?? {
+      patterns: new PatternPool(),
+      text: new NeedlePool('text'),
+      folded: new NeedlePool('folded'),
+    };
+    this.#pools.set(id, pools);
+    return pools;
   }
 }
 

@@ -6,7 +6,11 @@ export class Pending extends Error {
   override readonly name = 'Pending';
 
   constructor(readonly loaded: Promise<unknown>) {
+    // Its stack would cost more than most loads, and is never read.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
     super('the value is still loading; read it inside settle()');
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Verdict } from '../filters/verdict.js';
 import type { Message } from '../message/message.js';
+import { fileBacklog } from './backlog.js';
 import { byHandAfter, type HandChange, withByHand } from './by-hand.js';
 import { releaseContent } from './contents.js';
 import type { Database } from './database.js';
@@ -25,6 +26,7 @@ const PAUSE = 5;
 
 /** Inside a write. Gives false if there was no such message. */
 export function deleteMessage(db: Database, number: number): boolean {
+  fileBacklog(db);
   const row = db.sql<MessageRow>('DELETE FROM messages WHERE number = ? RETURNING *').get(number);
   if (!row) return false;
   unindexTags(db, { number, receivedAt: row.received_at, tags: JSON.parse(row.tags) as string[] });
@@ -34,10 +36,6 @@ export function deleteMessage(db: Database, number: number): boolean {
 
 export class Amendments {
   constructor(private readonly db: Database) {}
-
-  delete(number: number): Promise<boolean> {
-    return this.db.write(() => deleteMessage(this.db, number));
-  }
 
   /** Gives how many there were. */
   deleteAll(numbers: readonly number[]): Promise<number> {
@@ -102,6 +100,7 @@ export class Amendments {
     while (done < items.length) {
       if (done > 0) await sleep(PAUSE);
       const results = await this.db.write(() => {
+        fileBacklog(this.db);
         const end = performance.now() + TURN;
         const turn: boolean[] = [];
         do turn.push(amend(items[done + turn.length] as Item));

@@ -1,14 +1,15 @@
 /** Stores a message that has arrived, with all that follows from it, in one transaction. */
 import type { Circumstances } from '../filters/scene.js';
+import { tagKey } from '../filters/tags.js';
 import type { Verdict } from '../filters/verdict.js';
 import type { Source } from '../message/envelope.js';
 import type { Message } from '../message/message.js';
+import { addToBacklog, catchUp, fileBacklog } from './backlog.js';
 import { type Content, insertContent, stageOverflow } from './contents.js';
 import type { Database } from './database.js';
-import { indexCorrespondents } from './history.js';
+import { correspondenceOf } from './history.js';
 import { enqueue, type NewOutboxEntry } from './outbox.js';
 import { verdictColumns } from './stored-message.js';
-import { indexTags } from './tag-index.js';
 
 /** What the filters made of the message for one identity. */
 export interface Judgement {
@@ -33,23 +34,38 @@ export interface NewMail {
 
 const isKept = ({ verdict }: Judgement) => !verdict.deleted && verdict.rejection === undefined;
 
+/** Milliseconds without mail after which the backlog is filed, for those who read with sqlite3. */
+const LULL = 250;
+
 export class Arrivals {
+  #lull: NodeJS.Timeout | undefined;
+
   constructor(private readonly db: Database) {}
 
   /** Resolves once it is all on disk. */
   async add(mail: NewMail): Promise<void> {
     const { db } = this;
-    const kept = mail.judgements.filter(isKept);
-    const needsBytes = kept.length > 0 || mail.outbox.some((entry) => entry.needsContent);
+    const { judgements, outbox, receipt } = mail;
+    const needsBytes = judgements.some(isKept) || outbox.some((entry) => entry.needsContent);
     if (needsBytes) await stageOverflow(db, mail.content);
     await db.write(() => {
       const content = needsBytes ? insertContent(db, mail.content) : null;
-      for (const judgement of kept) this.#insert(mail, judgement, content);
-      for (const judgement of mail.judgements) this.#count(judgement);
-      for (const entry of mail.outbox) enqueue(db, entry, content);
-      if (mail.receipt === undefined) return;
-      db.sql('INSERT OR REPLACE INTO spool_receipts VALUES (?, ?)').run(mail.receipt, Date.now());
+      for (const judgement of judgements) this.#record(mail, judgement, content);
+      // The next message would only have to wait for it.
+      if (judgements.some((one) => one.historyHorizon !== undefined)) fileBacklog(db);
+      for (const entry of outbox) enqueue(db, entry, content);
+      if (receipt === undefined) return;
+      db.sql('INSERT OR REPLACE INTO spool_receipts VALUES (?, ?)').run(receipt, Date.now());
     });
+    (this.#lull ??= setTimeout(() => void this.rest(), LULL).unref()).refresh();
+  }
+
+  /** Files the backlog if it can. Nothing depends on that, so it never rejects. */
+  async rest(): Promise<void> {
+    if (!this.#lull) return;
+    clearTimeout(this.#lull);
+    this.#lull = undefined;
+    await catchUp(this.db).catch(() => undefined);
   }
 
   /** Whether these bytes are stored: for the identity that they came for, or if none is named, any. */
@@ -66,7 +82,22 @@ export class Arrivals {
     return this.db.read(() => find.get(receipt) !== undefined);
   }
 
-  #insert({ message, source }: NewMail, judgement: Judgement, content: number | null): void {
+  #record(mail: NewMail, judgement: Judgement, content: number | null): void {
+    const { circumstances, verdict } = judgement;
+    const number = isKept(judgement) && this.#insert(mail, judgement, content);
+    addToBacklog(this.db, {
+      message: number
+        ? { number, correspondence: correspondenceOf(mail.message, circumstances) }
+        : undefined,
+      receivedAt: circumstances.now,
+      tags: verdict.tags.map(tagKey),
+      matched: verdict.matched,
+      failures: verdict.failures,
+    });
+  }
+
+  /** Gives the message's number. */
+  #insert({ message, source }: NewMail, judgement: Judgement, content: number | null): number {
     const { circumstances, verdict } = judgement;
     const decided = verdictColumns(message, verdict);
     const storedAt = Date.now();
@@ -96,21 +127,6 @@ export class Arrivals {
         verdict.status.includes('trashed') ? storedAt : null,
         decided,
       );
-    const number = Number(lastInsertRowid);
-    indexTags(this.db, { number, receivedAt: circumstances.now, tags: verdict.tags });
-    indexCorrespondents(this.db, number, message, circumstances);
-  }
-
-  #count({ verdict, circumstances }: Judgement): void {
-    const hit = this.db.sql(
-      `INSERT INTO filter_stats (filter, hits, last_hit_at) VALUES (?, 1, ?) ON CONFLICT DO UPDATE
-       SET hits = hits + 1, last_hit_at = max(coalesce(last_hit_at, 0), excluded.last_hit_at)`,
-    );
-    const failure = this.db.sql(
-      `INSERT INTO filter_stats (filter, failures, last_failure) VALUES (?, 1, ?) ON CONFLICT DO UPDATE
-       SET failures = failures + 1, last_failure = excluded.last_failure`,
-    );
-    for (const filter of verdict.matched) hit.run(filter, circumstances.now);
-    for (const { filter, error } of verdict.failures) failure.run(filter, error);
+    return Number(lastInsertRowid);
   }
 }

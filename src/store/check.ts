@@ -76,7 +76,15 @@ const CHECKS: readonly (readonly [Damage['kind'], string])[] = [
     `SELECT format('the tag "%s" of message %d is missing from the tag index', value, number)
      FROM messages, ${itemsOf('tags')}
      WHERE NOT EXISTS (SELECT 1 FROM message_tags WHERE tag = tag_key(value)
-                       AND received_at = messages.received_at AND message = number)`,
+                       AND received_at = messages.received_at AND message = number)
+       AND number NOT IN (SELECT message FROM backlog WHERE message NOT NULL)`,
+  ],
+  [
+    'reference',
+    `SELECT format('entry %d of the backlog is not valid JSON, or its message is not stored', rowid)
+     FROM backlog
+     WHERE NOT json_valid(entry)
+        OR (message NOT NULL AND NOT EXISTS (SELECT 1 FROM messages WHERE number = message))`,
   ],
   [
     'record',

@@ -9,6 +9,7 @@ import { StoreError } from './store-error.js';
 /** How long a write waits for another process's lock, in milliseconds. */
 const LOCK_PATIENCE = 5000;
 const LOCK_POLL = 2;
+const GATHERING_TURNS = 3;
 
 interface Write {
   readonly work: () => unknown;
@@ -55,7 +56,7 @@ export class Database {
   }
 
   /**
-   * Resolves once the work is synced to disk. Work that is queued in one turn of the event loop
+   * Resolves once the work is synced to disk. Work that is queued at about the same time
    * shares a transaction. It may be run again after a rollback, so it changes nothing but rows.
    */
   write<Result>(work: () => Result): Promise<Result> {
@@ -66,18 +67,14 @@ export class Database {
     });
   }
 
-  /** Resolves when all that is queued now has been committed or has failed. */
-  async flushed(): Promise<void> {
-    if (this.#queue.length > 0) await this.write(() => undefined).catch(() => undefined);
-  }
-
   async close(): Promise<void> {
     await this.#writing;
     this.sqlite.close();
   }
 
   async #drain(): Promise<void> {
-    await nextTurn();
+    // Clients that are a step behind catch up, and share the commit. An idle turn costs nothing.
+    for (let turn = 0; turn < GATHERING_TURNS; turn++) await nextTurn();
     while (this.#queue.length > 0) {
       const group = this.#queue;
       this.#queue = [];
@@ -129,6 +126,7 @@ function connect(path: string): Sqlite.Database {
     // Under WAL the default is NORMAL, which can lose a commit when the power fails.
     sqlite.pragma('synchronous = FULL');
     sqlite.pragma('foreign_keys = ON');
+    sqlite.pragma('cache_size = -4000');
     sqlite.pragma('journal_size_limit = 67108864');
     if (version < SCHEMA_VERSION) migrate(sqlite);
     return sqlite;

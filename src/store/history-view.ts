@@ -9,6 +9,7 @@ import {
   type SenderHistory,
   type Standpoint,
 } from '../filters/sender-history.js';
+import { catchUp } from './backlog.js';
 import type { Database } from './database.js';
 
 const PARTIES_PER_TURN = 500;
@@ -41,6 +42,8 @@ const PARTIES_AFTER = `SELECT DISTINCT domain, local FROM correspondents
 const LATEST = "SELECT seq FROM sqlite_sequence WHERE name = 'messages'";
 
 export class HistoryView implements SenderHistory {
+  #caughtUp: Promise<void> | undefined;
+
   constructor(
     private readonly db: Database,
     /** The number of the last message or label in view. Unless it is given, the first question sets it. */
@@ -79,8 +82,8 @@ export class HistoryView implements SenderHistory {
   }
 
   async #bounds(role: Role, standpoint: Standpoint) {
-    if (this.horizon === undefined) await this.db.flushed();
     this.horizon ??= this.db.sql<{ seq: number }>(LATEST).get()?.seq ?? 0;
+    await (this.#caughtUp ??= catchUp(this.db));
     return { role, ...standpoint, horizon: this.horizon };
   }
 }

@@ -2,7 +2,6 @@
 import type { Circumstances } from '../filters/scene.js';
 import {
   addressParty,
-  MOST_COUNTED,
   type Party,
   partyIn,
   type Role,
@@ -10,13 +9,10 @@ import {
 } from '../filters/sender-history.js';
 import { Message } from '../message/message.js';
 import { type Content, readContent } from './contents.js';
+import type { Correspondence, Correspondent } from './correspondents.js';
 import type { Database } from './database.js';
 import { HistoryView } from './history-view.js';
 import type { Label, MessageRow } from './stored-message.js';
-
-const HOUR = 3_600_000;
-
-type Correspondent = Party & { readonly role: Role };
 
 function withDomain(role: Role, party: Party | undefined): Correspondent[] {
   return party ? [party.local, ''].map((local) => ({ role, domain: party.domain, local })) : [];
@@ -42,29 +38,10 @@ function correspondentsOf(
   return envelope.to.flatMap((address) => withDomain('recipient', addressParty(address)));
 }
 
-/**
- * Whether a row would tell nothing new: a copy of the message has one, or the count has reached
- * its ceiling and there is one from the last hour. A busy sender thus costs next to no writes.
- */
-const IS_KNOWN = `SELECT max(fingerprint = ?) OR (count(*) = ${MOST_COUNTED} AND max(received_at) > ?)
-  FROM (SELECT received_at, fingerprint FROM correspondents
-        WHERE role = ? AND domain = ? AND local = ? AND received_at <= ?
-        ORDER BY received_at DESC LIMIT ${MOST_COUNTED})`;
-
-/** Inside the write that stores the message, which is given as it was received. */
-export function indexCorrespondents(
-  db: Database,
-  number: number,
-  message: Message,
-  circumstances: Circumstances,
-): void {
+/** `message` is as it was received. */
+export function correspondenceOf(message: Message, circumstances: Circumstances): Correspondence {
   const { now, fingerprint } = standpointOf(message, circumstances.now);
-  const isKnown = db.sql(IS_KNOWN).pluck();
-  const insert = db.sql('INSERT OR IGNORE INTO correspondents VALUES (?, ?, ?, ?, ?, ?)');
-  for (const { role, domain, local } of correspondentsOf(message, circumstances)) {
-    if (isKnown.get(fingerprint, now - HOUR, role, domain, local, now)) continue;
-    insert.run(role, domain, local, now, number, fingerprint);
-  }
+  return { now, fingerprint, correspondents: correspondentsOf(message, circumstances) };
 }
 
 /** Messages and labels are numbered as one series, so that one horizon bounds both. */

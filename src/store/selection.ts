@@ -48,12 +48,26 @@ export function selectionQuery(selection: Selection): Clause {
       ? [`(SELECT ${ofRow} FROM messages WHERE number = message)`, ...rowValues]
       : ['true'],
   ]);
-  const order = 'ORDER BY received_at DESC, message DESC';
+  const [ofRecent, ...recentValues] = allOf([
+    ...[tag, ...furtherTags].map(backlogClause),
+    ...period,
+    ...columns,
+  ]);
+  const newest = 'ORDER BY received_at DESC, message DESC LIMIT ?';
   return [
-    `SELECT DISTINCT message FROM message_tags WHERE ${sql} ${order} LIMIT ?`,
-    ...values,
-    limit,
+    `SELECT message FROM (
+       SELECT * FROM (SELECT DISTINCT received_at, message FROM message_tags WHERE ${sql} ${newest})
+       UNION ALL
+       SELECT received_at, message FROM backlog CROSS JOIN messages ON number = message WHERE ${ofRecent}
+     ) ${newest}`,
+    ...[...values, limit, ...recentValues, limit],
   ];
+}
+
+/** The newest messages are not in the index yet. */
+function backlogClause(tag: string): Clause {
+  const sql = `EXISTS (SELECT 1 FROM json_each(entry, '$.tags') WHERE instr(value || ?, ?) = 1)`;
+  return [sql, TAG_SEPARATOR, tagKey(tag) + TAG_SEPARATOR];
 }
 
 /** Steps from each tag below this one to the next, without reading the messages between. */

@@ -1,14 +1,7 @@
 /** Counts of mail, and of what filters did to it. */
 import { tagKey } from '../filters/tags.js';
+import { countInto, type FilterStatistics, readBacklog } from './backlog.js';
 import type { Database } from './database.js';
-
-export interface FilterStatistics {
-  readonly filter: string;
-  readonly hits: number;
-  readonly lastHitAt: number | null;
-  readonly failures: number;
-  readonly lastFailure: string | null;
-}
 
 export interface Volume {
   messages: number;
@@ -53,7 +46,9 @@ export class Statistics {
       `SELECT filter, hits, last_hit_at AS lastHitAt, failures, last_failure AS lastFailure
        FROM filter_stats`,
     );
-    return this.db.read(() => new Map(select.all().map((row) => [row.filter, row])));
+    const filed = () => new Map(select.all().map((row) => [row.filter, row]));
+    // One snapshot, or a backlog that is filed meanwhile would be missed.
+    return this.db.read(this.db.sqlite.transaction(() => countInto(filed(), readBacklog(this.db))));
   }
 
   /** Of these stored messages, as they are now. */

@@ -13,7 +13,7 @@ import { Statistics } from './statistics.js';
 type Contract<Implementation> = Pick<Implementation, keyof Implementation>;
 
 export interface Store {
-  readonly arrivals: Contract<Arrivals>;
+  readonly arrivals: Omit<Contract<Arrivals>, 'rest'>;
   readonly messages: Contract<Messages>;
   readonly amendments: Contract<Amendments>;
   readonly revisions: Contract<Revisions>;
@@ -27,8 +27,9 @@ export interface Store {
 
 export async function openStore(path: string): Promise<Store> {
   const db = await Database.open(path);
+  const arrivals = new Arrivals(db);
   return {
-    arrivals: new Arrivals(db),
+    arrivals,
     messages: new Messages(db),
     amendments: new Amendments(db),
     revisions: new Revisions(db),
@@ -36,6 +37,6 @@ export async function openStore(path: string): Promise<Store> {
     outbox: new Outbox(db),
     statistics: new Statistics(db),
     maintenance: new Maintenance(db),
-    close: () => db.close(),
+    close: () => arrivals.rest().then(() => db.close()),
   };
 }

@@ -59,7 +59,7 @@ test('deleting a message, even the last one stored, takes nothing from history',
   const { store, receive, replay } = await pastWith(probes);
   await receive(0);
   await store.history.label(1, 'spam');
-  await store.amendments.delete(1);
+  await store.amendments.deleteAll([1]);
   const next = await receive(DAY);
   expect(next).toMatchObject({ heard: 'true', unwanted: 'true' });
   expect(await replay(next.number)).toEqual(next);

@@ -32,6 +32,12 @@ export function negation(evaluate: Evaluate): Evaluate {
   };
 }
 
+function cluesOfAny(tests: readonly Evaluate[]): Evaluate['clues'] {
+  const screen = tests[0]?.clues?.screen;
+  if (!screen || tests.some(({ clues }) => !clues)) return undefined;
+  return { screen, numbers: tests.flatMap(({ clues }) => clues?.numbers ?? []) };
+}
+
 function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
   const testsOf = (call: CallSite, from = 0) =>
     call.args.slice(from).map(({ constant, span, evaluate }) => {
@@ -48,7 +54,7 @@ function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
       const tests = testsOf(call);
       // After a null, `and` can no longer be true. Rules put their costly tests last.
       const endsAtNull = call.isTest && !decisive;
-      return (frame) => {
+      const evaluate: Evaluate = (frame) => {
         let undecided: boolean | null = !decisive;
         for (const test of tests) {
           const result = truth(test(frame));
@@ -59,6 +65,8 @@ function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
         }
         return undecided;
       };
+      // A later clause of `and` would rule it out too, but would hide a failure of the first.
+      return Object.assign(evaluate, { clues: cluesOfAny(decisive ? tests : tests.slice(0, 1)) });
     },
   });
 

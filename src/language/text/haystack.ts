@@ -7,8 +7,6 @@ import { fold } from './fold.js';
 export class Haystack {
   #folded: string | undefined;
   #utf8: Buffer | undefined;
-  /** Which patterns of this text's pool match it; null if the pool gave up. */
-  poolMatches: readonly number[] | null | undefined;
 
   constructor(readonly text: string) {}
 

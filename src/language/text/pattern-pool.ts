@@ -2,6 +2,7 @@
 import RE2 from 're2';
 import type { Haystack } from './haystack.js';
 import type { Pattern } from './pattern.js';
+import type { Pool } from './screen.js';
 
 /** Below this many patterns, and above this length of text, trying each on demand is faster. */
 const FEWEST_PATTERNS = 3;
@@ -14,30 +15,31 @@ const LONGEST_TEXT = 1024;
 const LONGEST_PATTERN = 100;
 const COSTLY = /\{\d*,?\d\d|\\[pP]/;
 
-export class PatternPool {
-  readonly #sources: string[] = [];
+export class PatternPool implements Pool {
+  readonly #patterns: Pattern[] = [];
+  /** The entries whose form in the set is right only for ASCII. */
+  readonly #asciiOnly: number[] = [];
   /** Null if RE2 has no memory for so large a set. */
   #set: InstanceType<typeof RE2.Set> | null | undefined;
 
-  /** Gives a test that answers as `pattern.test` does. All are added before any is used. */
-  add(pattern: Pattern): (haystack: Haystack) => boolean {
-    if (pattern.source.length > LONGEST_PATTERN || COSTLY.test(pattern.source)) {
-      return (haystack) => pattern.test(haystack);
-    }
-    const index = this.#sources.push(pattern.source) - 1;
+  /** Undefined if it is better tried on its own. */
+  add(pattern: Pattern): number | undefined {
+    if (pattern.source.length > LONGEST_PATTERN || COSTLY.test(pattern.source)) return undefined;
+    if (pattern.hasUnicodeForm) this.#asciiOnly.push(this.#patterns.length);
     this.#set = undefined;
-    return (haystack) => {
-      if (haystack.poolMatches === undefined) haystack.poolMatches = this.#match(haystack);
-      if (!haystack.poolMatches || pattern.needsUnicodeFor(haystack)) return pattern.test(haystack);
-      return haystack.poolMatches.includes(index);
-    };
+    return this.#patterns.push(pattern) - 1;
   }
 
-  #match({ text, utf8 }: Haystack): number[] | null {
-    if (this.#sources.length < FEWEST_PATTERNS || text.length > LONGEST_TEXT) return null;
+  candidates(haystack: Haystack): number[] | null {
+    if (this.#patterns.length < FEWEST_PATTERNS || haystack.text.length > LONGEST_TEXT) return null;
     try {
-      if (this.#set === undefined) this.#set = new RE2.Set(this.#sources, 'u');
-      return this.#set?.match(utf8) ?? null;
+      if (this.#set === undefined)
+        this.#set = new RE2.Set(
+          this.#patterns.map(({ source }) => source),
+          'u',
+        );
+      const found = this.#set?.match(haystack.utf8) ?? null;
+      return found && !haystack.isAscii ? [...found, ...this.#asciiOnly] : found;
     } catch {
       return (this.#set = null);
     }

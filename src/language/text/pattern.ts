@@ -46,12 +46,12 @@ export class Pattern {
   }
 
   /** Perl's `\w` is large to compile, and the same as RE2's on the ASCII that most text is. */
-  needsUnicodeFor(haystack: Haystack): boolean {
-    return this.#unicodeSource !== this.source && !haystack.isAscii;
+  get hasUnicodeForm(): boolean {
+    return this.#unicodeSource !== this.source;
   }
 
   test(haystack: Haystack): boolean {
-    if (!this.needsUnicodeFor(haystack)) return this.#regex.test(haystack.utf8);
+    if (!this.hasUnicodeForm || haystack.isAscii) return this.#regex.test(haystack.utf8);
     try {
       this.#unicodeRegex ??= compile(this.#unicodeSource);
     } catch {

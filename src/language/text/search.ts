@@ -1,17 +1,21 @@
 /** Tests of one text against any of several needles, globs or patterns. */
 import type { CallSite, Operand } from '../declaration.js';
 import type { Evaluate } from '../frame.js';
+import type { Pools } from '../workspace.js';
 import { fold } from './fold.js';
 import { type Coercion, type Haystack, haystackOf } from './haystack.js';
 import { Pattern, type PatternOptions } from './pattern.js';
-import type { PatternPool } from './pattern-pool.js';
 import { prepared } from './prepare.js';
 import { escapeRegex } from './regex-syntax.js';
+import type { Pool } from './screen.js';
 
-export type Test = (haystack: Haystack) => boolean;
+interface Test {
+  readonly holds: (haystack: Haystack) => boolean;
+  /** Enters in a pool something without which it cannot hold, if there is any such thing. */
+  readonly enter?: (pools: Pools) => readonly [Pool, entry: number | undefined];
+}
 
-/** The pool is given only for a literal, whose pattern is known before any message. */
-export type Searcher = (needle: string, pool?: PatternPool) => Test;
+export type Searcher = (needle: string) => Test;
 
 /** Null if the text is null or every needle is; other null needles are passed over. */
 export function search(
@@ -22,22 +26,32 @@ export function search(
   coerce?: Coercion,
 ): Evaluate {
   const { id, read } = haystackOf(call, subject, coerce);
-  const pool = id === undefined ? undefined : call.workspace?.pool(id);
-  const make = (needle: string, isLiteral: boolean) =>
-    searcher(needle, isLiteral ? pool : undefined);
+  const { workspace } = call;
+  const numbers: number[] = [];
+  const make = (needle: string, isLiteral: boolean) => {
+    const { holds, enter } = searcher(needle);
+    if (!isLiteral || !workspace || id === undefined || !enter) return { holds, clue: undefined };
+    const [pool, entry] = enter(workspace.pools(id));
+    const clue = entry === undefined ? undefined : workspace.screen.clue(read, pool, entry);
+    if (clue !== undefined) numbers.push(clue);
+    return { holds, clue };
+  };
   const tests = needles.map((needle) => prepared(call, needle, make, coerce));
-  return (frame) => {
+  const evaluate: Evaluate = (frame) => {
     const haystack = read(frame);
     if (haystack === null) return null;
     let result: false | null = null;
     for (const prepare of tests) {
       const test = prepare(frame);
       if (test === null) continue;
-      if (test(haystack)) return true;
+      const isPossible = test.clue === undefined || workspace?.screen.shows(test.clue, frame);
+      if (isPossible && test.holds(haystack)) return true;
       result = false;
     }
     return result;
   };
+  if (!workspace || numbers.length < needles.length) return evaluate;
+  return Object.assign(evaluate, { clues: { screen: workspace.screen, numbers } });
 }
 
 /** The `build` of a function that takes a text and then its needles. */
@@ -51,18 +65,29 @@ export const contains: Relation = (text, needle) => text.includes(needle);
 export const startsWith: Relation = (text, needle) => text.startsWith(needle);
 export const endsWith: Relation = (text, needle) => text.endsWith(needle);
 
+/** For a test that needs the needle somewhere in that form of the text. */
+const needing =
+  (needle: string, form: 'text' | 'folded'): Test['enter'] =>
+  (pools) => [pools[form], pools[form].add(needle)];
+
+/** The relation must imply that the text contains the needle. */
 export function substring(relation: Relation, ignoreCase: boolean): Searcher {
-  return (needle) => {
-    if (!ignoreCase) return (haystack) => relation(haystack.text, needle);
-    const folded = fold(needle);
-    return (haystack) => relation(haystack.folded, folded);
+  return (written) => {
+    const needle = ignoreCase ? fold(written) : written;
+    return {
+      holds: (haystack) => relation(ignoreCase ? haystack.folded : haystack.text, needle),
+      enter: needing(needle, ignoreCase ? 'folded' : 'text'),
+    };
   };
 }
 
 export function regex(options: PatternOptions): Searcher {
-  return (source, pool) => {
+  return (source) => {
     const pattern = new Pattern(source, options);
-    return pool ? pool.add(pattern) : (haystack) => pattern.test(haystack);
+    return {
+      holds: (haystack) => pattern.test(haystack),
+      enter: ({ patterns }) => [patterns, patterns.add(pattern)],
+    };
   };
 }
 
@@ -70,15 +95,19 @@ export function regex(options: PatternOptions): Searcher {
 export function glob({ ignoreCase = false, singles = false }): Searcher {
   return (written) => {
     const source = ignoreCase ? fold(written) : written;
-    const textOf = (haystack: Haystack) => (ignoreCase ? haystack.folded : haystack.text);
     const pieces = source.split('*');
-    if (!singles || !source.includes('?'))
-      return (haystack) => hasInOrder(textOf(haystack), pieces);
+    if (!singles || !source.includes('?')) {
+      const longest = pieces.reduce((best, piece) => (piece.length > best.length ? piece : best));
+      return {
+        holds: (haystack) => hasInOrder(ignoreCase ? haystack.folded : haystack.text, pieces),
+        enter: needing(longest, ignoreCase ? 'folded' : 'text'),
+      };
+    }
     const expression = pieces
       .map((piece) => piece.split('?').map(escapeRegex).join('.'))
       .join('.*');
     const pattern = new Pattern(expression, { anchor: 'whole', dotAll: true, ignoreCase });
-    return (haystack) => pattern.test(haystack);
+    return { holds: (haystack) => pattern.test(haystack) };
   };
 }
 

@@ -64,6 +64,11 @@ CREATE TABLE filter_stats (
   last_failure TEXT
 ) STRICT, WITHOUT ROWID;
 
+CREATE TABLE backlog (
+  message INTEGER,
+  entry   TEXT NOT NULL
+) STRICT;
+
 CREATE TABLE spool_receipts (
   receipt   TEXT PRIMARY KEY,
   stored_at INTEGER NOT NULL

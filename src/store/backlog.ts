@@ -1,0 +1,101 @@
+/**
+ * What arriving mail adds to the tag index, the filters' counts and sender history. Those rows lie
+ * on scattered pages, each of which a commit would have to write. So a commit appends them here,
+ * and they are filed many messages at a time. Readers either look here too or file it first.
+ */
+import type { FilterFailure } from '../filters/verdict.js';
+import { type Correspondence, insertCorrespondence } from './correspondents.js';
+import type { Database } from './database.js';
+import { indexTags } from './tag-index.js';
+
+export interface BacklogEntry {
+  /** Absent for a message that is counted and not stored. */
+  readonly message?: { readonly number: number; readonly correspondence: Correspondence };
+  readonly receivedAt: number;
+  /** By `tagKey`. */
+  readonly tags: readonly string[];
+  readonly matched: readonly string[];
+  readonly failures: readonly FilterFailure[];
+}
+
+export interface FilterStatistics {
+  readonly filter: string;
+  hits: number;
+  lastHitAt: number | null;
+  failures: number;
+  lastFailure: string | null;
+}
+
+const LONGEST_BACKLOG = 128;
+
+/** Inside a write. */
+export function addToBacklog(db: Database, entry: BacklogEntry): void {
+  const insert = db.sql('INSERT INTO backlog (message, entry) VALUES (?, ?)');
+  const { lastInsertRowid: length } = insert.run(
+    entry.message?.number ?? null,
+    JSON.stringify(entry),
+  );
+  if (length >= LONGEST_BACKLOG) fileBacklog(db);
+}
+
+export function readBacklog(db: Database): BacklogEntry[] {
+  const select = db.sql<string>('SELECT entry FROM backlog ORDER BY rowid').pluck();
+  return select.all().map((entry) => JSON.parse(entry) as BacklogEntry);
+}
+
+/** Inside a write. */
+export function fileBacklog(db: Database): void {
+  const entries = readBacklog(db);
+  if (entries.length === 0) return;
+  for (const { message, receivedAt, tags } of entries) {
+    if (!message) continue;
+    indexTags(db, { number: message.number, receivedAt, tags });
+    insertCorrespondence(db, message.number, message.correspondence);
+  }
+  const add = db.sql(
+    `INSERT INTO filter_stats VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
+       hits = hits + excluded.hits, failures = failures + excluded.failures,
+       last_hit_at = coalesce(max(last_hit_at, excluded.last_hit_at), last_hit_at, excluded.last_hit_at),
+       last_failure = coalesce(excluded.last_failure, last_failure)`,
+  );
+  for (const { filter, hits, lastHitAt, failures, lastFailure } of countInto(
+    new Map(),
+    entries,
+  ).values()) {
+    add.run(filter, hits, lastHitAt, failures, lastFailure);
+  }
+  db.sql('DELETE FROM backlog').run();
+}
+
+/** Writes only if there is something to file. */
+export async function catchUp(db: Database): Promise<void> {
+  if (db.sql('SELECT 1 FROM backlog').get()) await db.write(() => fileBacklog(db));
+}
+
+export function countInto(
+  counts: Map<string, FilterStatistics>,
+  entries: readonly BacklogEntry[],
+): Map<string, FilterStatistics> {
+  const countOf = (filter: string) => {
+    const count = counts.get(filter) ?? {
+      filter,
+      hits: 0,
+      lastHitAt: null,
+      failures: 0,
+      lastFailure: null,
+    };
+    counts.set(filter, count);
+    return count;
+  };
+  for (const { receivedAt, matched, failures } of entries) {
+    for (const count of matched.map(countOf)) {
+      count.hits++;
+      count.lastHitAt = Math.max(count.lastHitAt ?? 0, receivedAt);
+    }
+    for (const { filter, error } of failures) {
+      countOf(filter).failures++;
+      countOf(filter).lastFailure = error;
+    }
+  }
+  return counts;
+}
