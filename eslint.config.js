@@ -4,10 +4,10 @@ import ts from 'typescript-eslint';
 
 /** What each directory of src/ may import; docs/architecture.md gives the reasons. */
 const mayImport = {
-  source: [],
   system: [],
-  language: ['source'],
-  message: [],
+  source: ['system'],
+  language: ['system', 'source'],
+  message: ['system'],
   config: ['source'],
   filters: ['source', 'system', 'language', 'message'],
   store: ['system', 'message', 'filters'],

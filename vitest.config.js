@@ -7,6 +7,8 @@ const project = (name, options) => ({ test: { name, server, ...timeouts, ...opti
 
 export default defineConfig({
   test: {
+    // Most of a test's time is spent in the processes that it starts.
+    maxWorkers: '100%',
     projects: [
       project('unit', { include: ['test/**/*.test.js'], exclude: ['test/interop/**'] }),
       project('interop', { include: ['test/interop/**/*.test.js'] }),

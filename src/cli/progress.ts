@@ -1,4 +1,4 @@
-import { SingleBar } from 'cli-progress';
+import { cliProgress } from '../system/libraries.js';
 
 export interface Progress {
   update(done: number): void;
@@ -7,7 +7,8 @@ export interface Progress {
 
 /** On standard error, and only if that is a terminal. */
 export function startProgress(label: string, total: number): Progress {
-  const bar = new SingleBar({
+  if (!process.stderr.isTTY) return { update: () => undefined, stop: () => undefined };
+  const bar = new (cliProgress().SingleBar)({
     format: `${label} {bar} {percentage}%, {eta_formatted} left`,
     barCompleteChar: '█',
     barIncompleteChar: '░',

@@ -63,7 +63,14 @@ export class Judge {
     const run = this.#rule(message, circumstances);
     this.#runs.add(run);
     try {
-      return { id: newMessageId(), circumstances, revision: this.revision, ...(await run) };
+      const { verdict, historyHorizon } = await run;
+      return {
+        id: newMessageId(),
+        circumstances,
+        verdict,
+        revision: this.revision,
+        historyHorizon,
+      };
     } finally {
       this.#runs.delete(run);
     }

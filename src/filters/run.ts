@@ -1,6 +1,6 @@
 /** The one evaluator: live mail, `explain`, `filter test` and `refilter` all get their verdict here. */
 import { OutOfTime, type Tracer } from '../language/frame.js';
-import { gateFor } from '../language/text/screen.js';
+import { type Skip, skipperFor } from '../language/text/screen.js';
 import type { Message } from '../message/message.js';
 import { Pending } from '../message/pending.js';
 import type { Action } from './compile-action.js';
@@ -28,12 +28,13 @@ export interface RunObserver {
 
 export const OUT_OF_TIME = 'filtering ran out of time, and the later filters were not run';
 
-const gates = new WeakMap<readonly Filter[], ReturnType<typeof gateFor>>();
+const skippers = new WeakMap<readonly Filter[], Skip>();
 
-function gateOf(filters: readonly Filter[]) {
-  const gate = gates.get(filters) ?? gateFor(filters.map(({ expression }) => expression.clues));
-  gates.set(filters, gate);
-  return gate;
+function skipperOf(filters: readonly Filter[]): Skip {
+  const skip =
+    skippers.get(filters) ?? skipperFor(filters.map(({ expression }) => expression.clues));
+  skippers.set(filters, skip);
+  return skip;
 }
 
 /** Rejects only if a look-up fails: that is no answer, and must not pass for "did not match". */
@@ -46,15 +47,17 @@ export async function runFilters(
   const scene = new Scene(message, circumstances, set.settings, history);
   scene.deadline = performance.now() + timeLimit;
   const filters = set.active[circumstances.direction];
-  const mayMatch = observer ? () => true : gateOf(filters);
+  const skip: Skip = observer ? (index) => index : skipperOf(filters);
   const matched: string[] = [];
   const failures: FilterFailure[] = [];
   const problems: string[] = [];
 
-  for (let index = 0; index < filters.length && scene.draft.stoppedBy === undefined; index++) {
-    const filter = filters[index] as Filter;
+  for (let index = 0; scene.draft.stoppedBy === undefined; index++) {
+    index = skip(index, scene);
+    const filter = filters[index];
+    if (!filter) break;
     try {
-      if (mayMatch(index, scene) && runFilter(filter, scene, observer)) matched.push(filter.name);
+      if (runFilter(filter, scene, observer)) matched.push(filter.name);
     } catch (error) {
       if (error instanceof Pending) {
         // Other messages run meanwhile, and their time is not this one's.
@@ -74,14 +77,30 @@ export async function runFilters(
     }
   }
 
-  const { message: edited, tags, ...decided } = scene.draft;
+  return verdictOf(scene.draft, matched, failures, problems);
+}
+
+function verdictOf(
+  draft: Draft,
+  matched: string[],
+  failures: FilterFailure[],
+  problems: string[],
+): Verdict {
   return {
-    ...decided,
-    tags: [...tags.values()],
-    edits: edited.edits,
+    identity: draft.identity,
+    tags: [...draft.tags.values()],
+    priority: draft.priority,
+    status: draft.status,
+    folder: draft.folder,
+    edits: draft.message.edits,
+    deleted: draft.deleted,
+    rejection: draft.rejection,
+    redirects: draft.redirects,
+    webhooks: draft.webhooks,
     matched,
     failures,
-    problems: [...edited.problems, ...problems],
+    stoppedBy: draft.stoppedBy,
+    problems: draft.message.problems.concat(problems),
   };
 }
 

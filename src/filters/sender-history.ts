@@ -56,7 +56,8 @@ export function domainParty(written: string): Party {
 export function addressParty(address: string | undefined = ''): Party | undefined {
   const at = address.lastIndexOf('@');
   if (at < 1 || at === address.length - 1 || address.length > LONGEST_ADDRESS) return undefined;
-  return { ...domainParty(address.slice(at + 1)), local: address.slice(0, at).toLowerCase() };
+  const { domain } = domainParty(address.slice(at + 1));
+  return { local: address.slice(0, at).toLowerCase(), domain };
 }
 
 /** The first address of a header field. */

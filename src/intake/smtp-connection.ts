@@ -2,6 +2,7 @@
 import type { Socket } from 'node:net';
 import type { SMTPServer } from 'smtp-server';
 import { SMTPConnection, type SMTPConnectionOptions } from 'smtp-server/lib/smtp-connection';
+import type { Envelope } from '../message/envelope.js';
 
 export interface Peer {
   /** Empty on a unix socket. */
@@ -28,15 +29,11 @@ export class Connection extends SMTPConnection {
     super(server, socket, options);
   }
 
-  /** Who sent this transaction's message. What XFORWARD said holds for one transaction. */
-  takeClient(): { clientIp?: string; helo?: string } {
-    const client = {
-      clientIp: this.peer.address || undefined,
-      helo: this.hostNameAppearsAs || undefined,
-      ...this.#forwarded,
-    };
+  /** What XFORWARD said holds for one transaction. */
+  takeEnvelope(from: string): Envelope {
+    const { clientIp = this.peer.address, helo = this.hostNameAppearsAs } = this.#forwarded;
     this.#forwarded = {};
-    return client;
+    return { from, to: this.recipients, clientIp: clientIp || undefined, helo: helo || undefined };
   }
 
   /** The library holds every greeting for 100 ms, to catch clients that talk early. */
@@ -67,7 +64,7 @@ export class Connection extends SMTPConnection {
   override handler_XFORWARD(command: Buffer, callback: () => void): void {
     const ownName = this.hostNameAppearsAs;
     super.handler_XFORWARD(command, () => {
-      const said = (key: string) => String(this._xForward.get(key) || '') || undefined;
+      const said = (key: string) => String(this._xForward.get(key) || '');
       if (this._xForward.has('ADDR')) this.#forwarded.clientIp = said('ADDR');
       if (this._xForward.has('HELO')) this.#forwarded.helo = said('HELO');
       this._xForward.clear();

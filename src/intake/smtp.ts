@@ -175,7 +175,7 @@ export class SmtpIntake extends SMTPServer implements Intake {
       session.envelope.mailFrom ? session.envelope.mailFrom.address : '',
       session,
     );
-    const envelope = { from, to, ...connection.takeClient() };
+    const envelope = connection.takeEnvelope(from);
     // A client that trickles bytes is never idle.
     const deadline = setTimeout(() => dismiss(connection, 'The message took too long'), dataTime);
     const data = await readData(stream, budget);

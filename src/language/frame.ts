@@ -1,13 +1,12 @@
 /** The state of evaluation on one message. A host extends it with what its fields read. */
 import type { Span } from '../source/diagnostic.js';
 import type { Haystack } from './text/haystack.js';
-import type { Clues } from './text/screen.js';
 import type { Value } from './values.js';
 
 export interface Evaluate {
   (frame: Frame): Value;
-  /** Of a test. A function that wraps it may mean something else, and so has none. */
-  readonly clues?: Clues;
+  /** It holds only if the Screen shows one of these. What wraps it may differ, and so has none. */
+  readonly clues?: readonly number[];
 }
 
 /** Told of each sub-expression of a traced expression, parents entered before their children. */

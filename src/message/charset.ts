@@ -1,6 +1,6 @@
 /** Bytes to text, for mail whose labels are aliased, wrong or missing. */
 import { isAscii, isUtf8 } from 'node:buffer';
-import { iconv } from './libraries.js';
+import { iconv } from '../system/libraries.js';
 
 /** What 8-bit text with no usable label most often is. */
 export const WESTERN = 'windows-1252';

@@ -1,5 +1,5 @@
 /** Dates as mail programs write them: RFC 5322 sections 3.3 and 4.3, and the usual departures. */
-import { luxon } from './libraries.js';
+import { luxon } from '../system/libraries.js';
 
 /** What follows this many characters can only be a comment. */
 const LONGEST_DATE = 200;

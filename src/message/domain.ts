@@ -1,6 +1,6 @@
 /** Host names, split at the public suffix. */
 import { domainToASCII, domainToUnicode } from 'node:url';
-import { tldts } from './libraries.js';
+import { tldts } from '../system/libraries.js';
 
 /** RFC 1035 section 2.3.4. */
 const LONGEST_NAME = 253;

@@ -1,6 +1,6 @@
 /** Writes a header field that any reader decodes to the text it was given. */
+import { libmime } from '../system/libraries.js';
 import { parseAddresses } from './addresses.js';
-import { libmime } from './libraries.js';
 
 const FOLD_AT = 76;
 /** RFC 5322 section 2.1.1 allows 998; the rest is room for the field's name. */

@@ -1,8 +1,8 @@
 /** Splits a multipart (RFC 2046 section 5.1) into its leaves, with mailparser's splitter. */
 import type { Transform } from 'node:stream';
 import type { SplitterChunk } from '@zone-eu/mailsplit';
+import { mailsplit } from '../system/libraries.js';
 import { indexHeader } from './header-block.js';
-import { mailsplit } from './libraries.js';
 import { DEEPEST_PART, LARGEST_HEADER, MOST_PARTS, type Problems } from './limits.js';
 import { mediaTypeOf, Part } from './part.js';
 

@@ -1,5 +1,5 @@
 /** Problems in what a person wrote, placed by file, line and column and shown with a caret. */
-import stringWidth from 'string-width';
+import { displayWidth } from '../system/libraries.js';
 
 /** Offsets into a text; `end` is excluded. */
 export interface Span {
@@ -55,8 +55,8 @@ export function locate(source: SourceText, { severity, message, hint, span }: Pr
 function underline(line: string, start: number, end: number): string {
   const from = line.length > EXCERPT_WIDTH ? Math.max(0, start - EXCERPT_WIDTH / 2) : 0;
   const shown = line.slice(from, from + EXCERPT_WIDTH).replace(/[\x00-\x1f\x7f-\x9f]/g, ' ');
-  const indent = stringWidth(shown.slice(0, start - from));
-  const width = Math.max(1, stringWidth(shown.slice(start - from, end - from)));
+  const indent = displayWidth(shown.slice(0, start - from));
+  const width = Math.max(1, displayWidth(shown.slice(start - from, end - from)));
   return `${shown}\n${' '.repeat(indent)}${'^'.repeat(width)}`;
 }
 

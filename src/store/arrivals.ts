@@ -107,9 +107,7 @@ export class Arrivals {
            arrival_tags, received_at, stored_at, history_horizon, revision, trashed_at, identity,
            message_id, sender, subject, header_edits, tags, priority, status, folder, matched,
            failures, problems)
-         VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, :identity,
-           :message_id, :sender, :subject, :header_edits, :tags, :priority, :status, :folder, :matched,
-           :failures, :problems)`,
+         VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
       )
       .run(
         judgement.id,
@@ -125,7 +123,18 @@ export class Arrivals {
         judgement.historyHorizon ?? null,
         judgement.revision,
         verdict.status.includes('trashed') ? storedAt : null,
-        decided,
+        decided.identity,
+        decided.message_id,
+        decided.sender,
+        decided.subject,
+        decided.header_edits,
+        decided.tags,
+        decided.priority,
+        decided.status,
+        decided.folder,
+        decided.matched,
+        decided.failures,
+        decided.problems,
       );
     return Number(lastInsertRowid);
   }

@@ -24,7 +24,7 @@ function authorsOf(message: Message): Correspondent[] {
   const isAnother = replyTo?.local !== sender?.local || replyTo?.domain !== sender?.domain;
   return [
     ...withDomain('sender', sender),
-    ...(replyTo && isAnother ? [{ role: 'reply-to', ...replyTo } as const] : []),
+    ...(isAnother ? withDomain('reply-to', replyTo).slice(0, 1) : []),
   ];
 }
 

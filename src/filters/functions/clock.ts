@@ -7,7 +7,7 @@ import { prepared } from '../../language/text/prepare.js';
 import { NUMBER, TEXT } from '../../language/types.js';
 import { EvaluationError, float } from '../../language/values.js';
 import { parseDate } from '../../message/date.js';
-import { luxon } from '../../message/libraries.js';
+import { luxon } from '../../system/libraries.js';
 import { type Scene, sceneOf } from '../scene.js';
 
 const padded = (number: number, width = 2) => String(number).padStart(width, '0');

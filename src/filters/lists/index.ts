@@ -1,11 +1,11 @@
 /** The `$lists` of an installation: those of its organisation, and those in its directory. */
-import { getDomainWithoutSuffix } from 'tldts';
 import type { NamedList } from '../../language/named-list.js';
 import { field, record, TEXT } from '../../language/types.js';
 import type { Names } from '../../language/vocabulary.js';
 import { parseAddresses } from '../../message/addresses.js';
 import { singleLine } from '../../message/header-encoding.js';
 import type { Diagnostic } from '../../source/diagnostic.js';
+import { tldts } from '../../system/libraries.js';
 import { once } from '../once.js';
 import { EntrySet } from './entry-set.js';
 import { ListDirectory } from './list-directory.js';
@@ -58,7 +58,7 @@ export function openLists(sources: ListSources): Lists {
   ) => [...configured, ...(files?.get(name)?.items() ?? []).map(parse)];
   const texts = (name: string, configured: readonly string[]) =>
     EntrySet.of(withFile(name, configured.map(singleLine), String));
-  const slds = () => orgDomains.flatMap((domain) => getDomainWithoutSuffix(domain) ?? []);
+  const slds = () => orgDomains.flatMap((domain) => tldts().getDomainWithoutSuffix(domain) ?? []);
   const organisation = new Map<string, () => NamedList>([
     ['org_domains', once(() => texts('org_domains', orgDomains))],
     ['org_slds', once(() => texts('org_slds', slds()))],

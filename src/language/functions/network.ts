@@ -1,6 +1,7 @@
 /** IP addresses and the blocks that they lie in. */
 import { isIP } from 'node:net';
-import ipaddr from 'ipaddr.js';
+import type { IPv4, IPv6 } from 'ipaddr.js';
+import { ipaddr } from '../../system/libraries.js';
 import type { CallSite, FunctionDeclaration } from '../declaration.js';
 import type { Evaluate } from '../frame.js';
 import { repeated, text } from '../parameters.js';
@@ -8,7 +9,7 @@ import { prepared } from '../text/prepare.js';
 import { BOOLEAN } from '../types.js';
 import { EvaluationError, type Value } from '../values.js';
 
-type Address = ipaddr.IPv4 | ipaddr.IPv6;
+type Address = IPv4 | IPv6;
 type Block = [Address, number];
 
 interface Manner {
@@ -21,7 +22,7 @@ function parseBlock(written: string, needsLength = false): Block {
   const [, address = '', length] = /^([^/]*)(?:\/(\d+))?$/.exec(written) ?? [];
   const width = isIP(address) === 4 ? 32 : 128;
   const bits = Number(length ?? (needsLength ? NaN : width));
-  if (isIP(address) !== 0 && bits <= width) return [ipaddr.parse(address), bits];
+  if (isIP(address) !== 0 && bits <= width) return [ipaddr().parse(address), bits];
   throw new EvaluationError(`"${written}" is not an address block such as 192.0.2.0/24`);
 }
 
@@ -71,7 +72,7 @@ export function inBlocks({ ofNull, ofMalformed, needsLength }: Manner) {
         if (ofMalformed === 'null') return null;
         throw new EvaluationError(`"${written}" is not an IP address`);
       }
-      const address = ipaddr.parse(written);
+      const address = ipaddr().parse(written);
       if (literals.has(address)) return true;
       let miss: false | null = false;
       for (const prepare of computed) {

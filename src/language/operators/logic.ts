@@ -32,11 +32,8 @@ export function negation(evaluate: Evaluate): Evaluate {
   };
 }
 
-function cluesOfAny(tests: readonly Evaluate[]): Evaluate['clues'] {
-  const screen = tests[0]?.clues?.screen;
-  if (!screen || tests.some(({ clues }) => !clues)) return undefined;
-  return { screen, numbers: tests.flatMap(({ clues }) => clues?.numbers ?? []) };
-}
+const cluesOfAny = (tests: readonly Evaluate[]) =>
+  tests.every(({ clues }) => clues) ? tests.flatMap(({ clues }) => clues ?? []) : undefined;
 
 function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
   const testsOf = (call: CallSite, from = 0) =>

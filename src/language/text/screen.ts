@@ -10,12 +10,6 @@ export interface Pool {
   candidates(haystack: Haystack): readonly number[] | null;
 }
 
-/** A test holds only if the screen shows one of them. */
-export interface Clues {
-  readonly screen: Screen;
-  readonly numbers: readonly number[];
-}
-
 interface Search {
   readonly read: HaystackSource['read'];
   readonly pool: Pool;
@@ -53,25 +47,25 @@ export class Screen {
   }
 }
 
+/** Gives the first index, from this one on, whose test is not yet ruled out. */
+export type Skip = (from: number, frame: Frame) => number;
+
 /**
- * Gives a function that says whether the test at an index may hold. The clues are packed together,
- * since with a thousand filters the time goes in fetching each one's objects from memory.
+ * Takes the clues of each test. They are packed together, since with a thousand filters the time
+ * would otherwise go in fetching each one's objects from memory.
  */
-export function gateFor(
-  tests: readonly (Clues | undefined)[],
-): (index: number, frame: Frame) => boolean {
-  const screen = tests.find((clues) => clues)?.screen;
-  const packed = Int32Array.from(tests.flatMap((clues) => clues?.numbers ?? []));
-  const starts = new Int32Array(tests.length + 1);
-  tests.forEach(
-    (clues, index) =>
-      (starts[index + 1] = (starts[index] as number) + (clues?.numbers.length ?? 0)),
-  );
-  return (index, frame) => {
-    const start = starts[index] as number;
-    const end = starts[index + 1] as number;
-    for (let at = start; at < end; at++)
-      if (screen?.shows(packed[at] as number, frame)) return true;
-    return start === end;
+export function skipperFor(tests: readonly (readonly number[] | undefined)[]): Skip {
+  const packed = Int32Array.from(tests.flatMap((clues) => clues ?? []));
+  let total = 0;
+  const starts = Int32Array.from([undefined, ...tests], (clues) => (total += clues?.length ?? 0));
+  return (from, { clues }) => {
+    if (!clues) return from;
+    for (let index = from; index < tests.length; index++) {
+      const start = starts[index] as number;
+      const end = starts[index + 1] as number;
+      if (start === end) return index;
+      for (let at = start; at < end; at++) if (clues[packed[at] as number] !== ABSENT) return index;
+    }
+    return tests.length;
   };
 }

@@ -27,13 +27,13 @@ export function search(
 ): Evaluate {
   const { id, read } = haystackOf(call, subject, coerce);
   const { workspace } = call;
-  const numbers: number[] = [];
+  const clues: number[] = [];
   const make = (needle: string, isLiteral: boolean) => {
     const { holds, enter } = searcher(needle);
     if (!isLiteral || !workspace || id === undefined || !enter) return { holds, clue: undefined };
     const [pool, entry] = enter(workspace.pools(id));
     const clue = entry === undefined ? undefined : workspace.screen.clue(read, pool, entry);
-    if (clue !== undefined) numbers.push(clue);
+    if (clue !== undefined) clues.push(clue);
     return { holds, clue };
   };
   const tests = needles.map((needle) => prepared(call, needle, make, coerce));
@@ -50,8 +50,7 @@ export function search(
     }
     return result;
   };
-  if (!workspace || numbers.length < needles.length) return evaluate;
-  return Object.assign(evaluate, { clues: { screen: workspace.screen, numbers } });
+  return clues.length < needles.length ? evaluate : Object.assign(evaluate, { clues });
 }
 
 /** The `build` of a function that takes a text and then its needles. */

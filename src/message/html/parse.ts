@@ -1,5 +1,5 @@
 /** HTML to a tree, with the `html`, `head`, `body` and `tbody` that a browser would supply. */
-import { htmlparser2 } from '../libraries.js';
+import { htmlparser2 } from '../../system/libraries.js';
 import { DEEPEST_ELEMENT, MOST_NODES, type Problems } from '../limits.js';
 import { type Attributes, HtmlNode, NodeType } from './node.js';
 

@@ -1,5 +1,5 @@
 /** XPath 1.0, by the `xpath` package. */
-import { xpath } from '../libraries.js';
+import { xpath } from '../../system/libraries.js';
 import { HtmlNode, NodeType } from './node.js';
 
 /** Gives the nodes in document order. */

@@ -18,3 +18,11 @@ export const htmlparser2 = onFirstUse('htmlparser2') as () => typeof import('htm
 export const tldts = onFirstUse('tldts') as () => typeof import('tldts');
 /** Its own types would bring in the browser's, so html/xpath.ts declares what it uses. */
 export const xpath = onFirstUse('xpath');
+export const ipaddr = onFirstUse('ipaddr.js') as () => typeof import('ipaddr.js');
+export const unhomoglyph = onFirstUse('unhomoglyph') as () => (text: string) => string;
+export const cliProgress = onFirstUse('cli-progress') as () => typeof import('cli-progress');
+const stringWidth = onFirstUse('string-width') as () => typeof import('string-width');
+
+/** In columns of a terminal. */
+export const displayWidth = (text: string): number =>
+  /^[ -~]*$/.test(text) ? text.length : stringWidth().default(text);
