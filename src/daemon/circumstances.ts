@@ -46,11 +46,14 @@ export function envelopeInHeader(
     fields.flatMap((field) => message.addresses(field).map(({ address }) => address));
   if (direction === 'out') return { from, to: named('to', 'cc', 'bcc') };
   if (identity !== undefined) return { from, to: [identity] };
-  const candidates = named('delivered-to', 'x-original-to', 'to', 'cc');
-  const ours = candidates.find((address) => isIdentity(config, address));
+  const fields = ['delivered-to', 'x-original-to', 'to', 'cc'];
+  for (const field of fields) {
+    const ours = message.addresses(field).find(({ address }) => isIdentity(config, address));
+    if (ours) return { from, to: [ours.address] };
+  }
   const onlyIdentity = Object.keys(config.identities ?? {}).filter(
     (name, _, all) => all.length === 1 && !name.startsWith('@'),
   );
-  const recipient = ours ?? onlyIdentity[0] ?? candidates[0];
+  const recipient = onlyIdentity[0] ?? named(...fields)[0];
   return { from, to: recipient === undefined ? [] : [recipient] };
 }

@@ -27,7 +27,7 @@ export interface ImportCounts {
   failed: number;
 }
 
-const BATCH_MESSAGES = 200;
+const BATCH_MESSAGES = 128;
 const BATCH_BYTES = 8 * 1024 * 1024;
 
 export async function importFiles(

@@ -76,7 +76,8 @@ export async function* readArchiveFile(
   const isSingle =
     format === 'message' || (!isMbox && (deliveredAt !== undefined || /\.eml$/i.test(path)));
   const small = size <= CHUNK ? readFileSync(path) : undefined;
-  if (isMbox || (!isSingle && startsLikeMbox(small ?? (await openingOf(path))))) {
+  const mayHoldSeveral = !isSingle && (small?.includes('\nFrom ') ?? true);
+  if (isMbox || (mayHoldSeveral && startsLikeMbox(small ?? (await openingOf(path))))) {
     const chunks = small ? [small] : createReadStream(path, { highWaterMark: CHUNK });
     let isAlone = false;
     for await (const message of readMbox(chunks)) {

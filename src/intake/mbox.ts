@@ -66,7 +66,7 @@ export async function* readMbox(
   let start = 0;
 
   function* finish(last: Buffer) {
-    const entry = Buffer.concat([...searched, last]);
+    const entry = searched.length > 0 ? Buffer.concat([...searched, last]) : last;
     const end = start + entry.length;
     if (entry.some((byte) => byte > 0x20))
       yield { bytes: unwrap(entry), receivedAt: separatorDate(entry), start, end };
@@ -103,5 +103,5 @@ function unwrap(entry: Buffer): Buffer {
   )?.[1];
   const bytes = entry.subarray(start, entry.length - (blankLine?.length ?? 0));
   if (!bytes.includes('>From ')) return bytes;
-  return Buffer.from(bytes.toString('latin1').replace(/(?<=^|\n)>(?=>*From )/g, ''), 'latin1');
+  return Buffer.from(bytes.toString('latin1').replace(/(^|\n)>(?=>*From )/g, '$1'), 'latin1');
 }

@@ -18,12 +18,19 @@ interface Token {
 const ATOM = new RegExp(String.raw`${ENCODED_WORD.source}|@\[[^\s[\]]*\]|[^\s"(<,;:=@]+|[^]`, 'iy');
 const ANGLE = /<(?:"[^"<]*"|[^"<>])*>|<[^<>,]*>?/y;
 
+/** Most fields are one plain mailbox, which needs no tokens. */
+const [WORDS, ADDRESS] = [String.raw`[\w.'-]+(?: [\w.'-]+)*`, String.raw`[\w.+-]+@[\w.-]+`];
+const PLAIN_MAILBOX = new RegExp(`^(?:(?:"(${WORDS})" |(${WORDS}) )?<(${ADDRESS})>|${ADDRESS})$`);
+const LONGEST_PLAIN = 200;
+
 /** The members of a group stand in its place. */
 export const parseAddresses = (raw: string): Mailbox[] =>
   parseMailboxes(raw).filter(({ address }) => address !== '');
 
 /** As `parseAddresses`, but a name that comes without an address is kept. */
 export function parseMailboxes(raw: string): Mailbox[] {
+  const plain = raw.length < LONGEST_PLAIN && PLAIN_MAILBOX.exec(raw);
+  if (plain) return [{ name: plain[1] ?? plain[2] ?? '', address: plain[3] ?? raw }];
   return splitList(raw.slice(0, LONGEST_ADDRESS_LIST)).flatMap((mailbox) => {
     // Some scripts encode the address along with the name.
     const isWhollyEncoded = mailbox.address === '' && raw.endsWith('?=');

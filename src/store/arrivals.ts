@@ -72,9 +72,9 @@ export class Arrivals {
   has({ sha256 }: Content, identity?: string): Promise<boolean> {
     const find = this.db.sql(
       `SELECT 1 FROM contents JOIN messages ON content = contents.id
-       WHERE sha256 = :sha256 AND (:identity IS NULL OR :identity IN (arrival_identity, identity))`,
+       WHERE sha256 = ? AND coalesce(? IN (arrival_identity, identity), true)`,
     );
-    return this.db.read(() => find.get({ sha256, identity: identity ?? null }) !== undefined);
+    return this.db.read(() => find.get(sha256, identity ?? null) !== undefined);
   }
 
   hasReceipt(receipt: string): Promise<boolean> {

@@ -49,24 +49,30 @@ function insertPiece(db: Database, { bytes, sha256 }: Content, position: number)
   db.sql('INSERT INTO content_overflow VALUES (?, ?, ?)').run(sha256, position, piece);
 }
 
-/** Undefined if it has been deleted. */
-export function readContent(db: Database, id: number): Content | undefined {
-  const pieces = db
-    .sql<{ sha256: Buffer; size: number; bytes: Buffer }>(
-      `SELECT sha256, size, bytes, 0 AS position FROM contents WHERE id = :id
-       UNION ALL
-       SELECT sha256, size, piece.bytes, position FROM contents
-       JOIN content_overflow AS piece USING (sha256) WHERE id = :id
-       ORDER BY position`,
-    )
-    .all({ id });
-  const [first] = pieces;
-  if (!first) return undefined;
-  const bytes = pieces.length === 1 ? first.bytes : Buffer.concat(pieces.map((one) => one.bytes));
-  if (bytes.length !== first.size) {
-    throw new StoreError('part of a message is missing from the database; run "mailweir db check"');
+/** A row of `contents`. */
+export interface FirstPiece extends Content {
+  readonly size: number;
+}
+
+/** Reads the rest, a piece a turn. Undefined if it is deleted meanwhile. */
+export async function wholeContent(db: Database, first: FirstPiece): Promise<Content | undefined> {
+  const { sha256, size } = first;
+  if (first.bytes.length === size) return first;
+  const pieceAt = db
+    .sql<Buffer>('SELECT bytes FROM content_overflow WHERE sha256 = ? AND position = ?')
+    .pluck();
+  const bytes = Buffer.allocUnsafe(size);
+  for (let position = first.bytes.copy(bytes); position < size;) {
+    await nextTurn();
+    const piece = pieceAt.get(sha256, position);
+    if (piece?.length) position += piece.copy(bytes, position);
+    else if (!db.sql('SELECT 1 FROM contents WHERE sha256 = ?').get(sha256)) return undefined;
+    else
+      throw new StoreError(
+        'part of a message is missing from the database; run "mailweir db check"',
+      );
   }
-  return { bytes, sha256: first.sha256 };
+  return { bytes, sha256 };
 }
 
 /** Inside a write. Deletes the content unless a message or the outbox still needs it. */

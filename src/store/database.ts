@@ -122,6 +122,8 @@ function connect(path: string): Sqlite.Database {
   const sqlite = new Sqlite(path, { timeout: 0 });
   try {
     const version = schemaVersionOf(sqlite);
+    // Most mail then fits on one page. It holds only for a new database.
+    sqlite.pragma('page_size = 8192');
     sqlite.pragma('journal_mode = WAL');
     // Under WAL the default is NORMAL, which can lose a commit when the power fails.
     sqlite.pragma('synchronous = FULL');

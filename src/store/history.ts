@@ -8,7 +8,6 @@ import {
   standpointOf,
 } from '../filters/sender-history.js';
 import { Message } from '../message/message.js';
-import { type Content, readContent } from './contents.js';
 import type { Correspondence, Correspondent } from './correspondents.js';
 import type { Database } from './database.js';
 import { HistoryView } from './history-view.js';
@@ -74,8 +73,9 @@ export class History {
   }
 
   #labelAuthors({ content, number, label, received_at }: MessageRow, sequence: number): void {
-    // A foreign key sees to it that the content is there.
-    const message = Message.parse((readContent(this.db, content) as Content).bytes);
+    // The first piece holds the header, and a foreign key sees to it that it is there.
+    const opening = this.db.sql('SELECT bytes FROM contents WHERE id = ?').pluck().get(content);
+    const message = Message.parse(opening as Buffer);
     const insert = this.db.sql(
       `INSERT INTO labelled_correspondents
        VALUES (:role, :domain, :local, :label, :now, :sequence, NULL, :fingerprint, :number)`,

@@ -1,5 +1,5 @@
 /** Finds and reads stored messages. */
-import { type Content, readContent } from './contents.js';
+import { type Content, type FirstPiece, wholeContent } from './contents.js';
 import type { Database } from './database.js';
 import { type Selection, selectionQuery } from './selection.js';
 import { fromRow, type MessageRow, type StoredMessage } from './stored-message.js';
@@ -43,19 +43,13 @@ export class Messages {
   }
 
   /** The bytes as they were received. Undefined if the message has been deleted meanwhile. */
-  content({ number }: Pick<StoredMessage, 'number'>): Promise<Content | undefined> {
-    const { db } = this;
-    const find = db.sql<Content & { id: number; size: number }>(
-      `SELECT contents.id, contents.size, sha256, bytes
-       FROM messages JOIN contents ON contents.id = content WHERE number = ?`,
-    );
-    return db.read(() => {
-      const first = find.get(number);
-      if (!first) return undefined;
-      const { id, size, sha256, bytes } = first;
-      const whole = bytes.length === size ? { bytes, sha256 } : readContent(db, id);
-      // The id of a content that has just been deleted can pass to another.
-      return whole?.sha256.equals(sha256) ? whole : undefined;
-    });
+  async content({ number }: Pick<StoredMessage, 'number'>): Promise<Content | undefined> {
+    const first = this.db
+      .sql<FirstPiece>(
+        `SELECT sha256, contents.size, bytes FROM messages JOIN contents ON contents.id = content
+         WHERE number = ?`,
+      )
+      .get(number);
+    return first && (await wholeContent(this.db, first));
   }
 }

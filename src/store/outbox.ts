@@ -1,6 +1,5 @@
 /** Redirects and webhooks that are still to be sent. */
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { releaseContent } from './contents.js';
+import { type FirstPiece, releaseContent, wholeContent } from './contents.js';
 import type { Database } from './database.js';
 
 export interface OutboxTarget {
@@ -73,25 +72,14 @@ export class Outbox {
     return this.db.read(() => this.db.sql<OutboxEntry>(query).all(kind, target, Date.now(), limit));
   }
 
-  /** The message of a redirect, read a piece a turn. Undefined if it is no longer there. */
+  /** The message of a redirect. Undefined if it is no longer there. */
   async bytes(number: number): Promise<Buffer | undefined> {
-    const head = this.db
-      .sql<{ sha256: Buffer; size: number; bytes: Buffer }>(
+    const first = this.db
+      .sql<FirstPiece>(
         'SELECT sha256, size, bytes FROM outbox JOIN contents ON content = id WHERE number = ?',
       )
       .get(number);
-    if (!head) return undefined;
-    const pieceAt = this.db.sql<{ bytes: Buffer }>(
-      'SELECT bytes FROM content_overflow WHERE sha256 = ? AND position = ?',
-    );
-    const whole = Buffer.allocUnsafe(head.size);
-    for (let position = head.bytes.copy(whole); position < whole.length;) {
-      await nextTurn();
-      const piece = pieceAt.get(head.sha256, position);
-      if (!piece?.bytes.length) return undefined;
-      position += piece.bytes.copy(whole, position);
-    }
-    return whole;
+    return first && (await wholeContent(this.db, first))?.bytes;
   }
 
   async recordFailure(number: number, error: string, nextAttemptAt: number | null): Promise<void> {

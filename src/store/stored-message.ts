@@ -25,7 +25,7 @@ export interface StoredMessage {
   /** As they were on arrival. `now` is when the message was received. */
   readonly circumstances: Circumstances;
   readonly storedAt: number;
-  /** The last message that sender history could see, if a filter asked it. */
+  /** The last message or label that sender history could see, if a filter asked it. */
   readonly historyHorizon: number | undefined;
   readonly revision: number;
   readonly identity: string;

@@ -3,7 +3,7 @@ import { isIdentity } from '../../config/identities.js';
 import { importFiles } from '../../daemon/importer.js';
 import { type ArchiveFormat, findArchiveFiles } from '../../intake/archive.js';
 import type { Direction } from '../../message/envelope.js';
-import { describe, jsonOption } from '../command.js';
+import { describe, directionOption, jsonOption } from '../command.js';
 import { describeFailure } from '../failure.js';
 import { counted, formatCount } from '../format.js';
 import { configOf, withStore } from '../installation.js';
@@ -27,9 +27,7 @@ export function define(command: Command): void {
   )
     .argument('<path...>', 'is read, and never changed')
     .option('--identity <address>', 'whose mail it is (default: from each header)')
-    .addOption(
-      new Option('--direction <way>', 'received or sent mail').choices(['in', 'out']).default('in'),
-    )
+    .addOption(directionOption().default('in'))
     .addOption(
       new Option('--format <format>', 'what each file holds')
         .choices(['auto', 'mbox', 'message'])

@@ -9,11 +9,8 @@ import { syncPath } from '../../system/sync.js';
 // Bare descriptors cost the main thread less than the FileHandle of node:fs/promises.
 const open = promisify(fs.open);
 const writev = promisify(fs.writev);
-const fchmod = promisify(fs.fchmod);
-const fchown = promisify(fs.fchown);
 const futimes = promisify(fs.futimes);
 const fsync = promisify(fs.fsync);
-const close = promisify(fs.close);
 
 /** What a directory passes on to all that we make in it. */
 export interface Access {
@@ -45,8 +42,8 @@ export async function createFile(
 ): Promise<void> {
   const descriptor = await open(path, 'wx', 0o600);
   try {
-    if (owner) await fchown(descriptor, owner.uid, owner.gid);
-    if (isSharedWithGroup) await fchmod(descriptor, 0o660);
+    if (owner) fs.fchownSync(descriptor, owner.uid, owner.gid);
+    if (isSharedWithGroup) fs.fchmodSync(descriptor, 0o660);
     const { bytesWritten } = await writev(descriptor, chunks);
     // A write that fails after some of its bytes reports those, and no error.
     if (bytesWritten < chunks.reduce((size, { length }) => size + length, 0)) {
@@ -58,7 +55,7 @@ export async function createFile(
     await discard(path);
     throw error;
   } finally {
-    await close(descriptor);
+    fs.closeSync(descriptor);
   }
 }
 

@@ -1,7 +1,7 @@
 /** A folder's `dovecot-keywords`, which gives the letters a to z in file names their meaning. */
-import { readFile, rename, stat } from 'node:fs/promises';
+import { statSync } from 'node:fs';
+import { readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
-import { unlessMissing } from '../../system/errors.js';
 import { syncPath } from '../../system/sync.js';
 import { type Access, createFile } from './disk.js';
 import { uniqueName } from './names.js';
@@ -56,7 +56,7 @@ export class Keywords {
   }
 
   async #read(): Promise<Table> {
-    const found = await stat(this.#path).catch(unlessMissing);
+    const found = statSync(this.#path, { throwIfNoEntry: false });
     if (!found) return EMPTY;
     const version = `${found.ino} ${found.size} ${found.ctimeMs}`;
     if (version === this.#table.version) return this.#table;
