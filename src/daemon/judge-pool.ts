@@ -1,6 +1,8 @@
 /** The threads that judge large and slow messages. None runs until one is needed. */
 import { availableParallelism } from 'node:os';
 import type { Piscina } from 'piscina';
+import type { Circumstances } from '../filters/scene.js';
+import { joinInTurns } from '../system/buffers.js';
 import type { WorkerSetup, WorkerTask } from './judge-worker.js';
 import type { Ruling } from './ruling.js';
 
@@ -14,10 +16,14 @@ export class JudgePool {
   constructor(private readonly setup: WorkerSetup) {}
 
   /** Undefined if the message needs more memory than a thread may have. */
-  async rule(task: WorkerTask): Promise<Ruling | undefined> {
+  async rule(original: Buffer, circumstances: Circumstances): Promise<Ruling | undefined> {
     const pool = await (this.#pool ??= this.#start());
+    const bytes = await joinInTurns([original]);
     try {
-      return await pool.run(task);
+      return await pool.run(
+        { bytes, circumstances },
+        { transferList: [bytes.buffer as ArrayBuffer] },
+      );
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'ERR_WORKER_OUT_OF_MEMORY') return undefined;
       throw error;

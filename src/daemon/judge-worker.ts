@@ -28,5 +28,7 @@ const set = assertValid(loadFilters(config, { files }));
 const store = await openStore(config.database);
 
 export default function judge({ bytes, circumstances }: WorkerTask): Promise<Ruling> {
-  return rule(set, Message.parse(asBuffer(bytes)), circumstances, store, config.limits.filter_time);
+  return rule(set, Message.parse(asBuffer(bytes)), circumstances, store, {
+    timeLimit: config.limits.filter_time,
+  });
 }

@@ -14,7 +14,8 @@ import { rule, type Ruling } from './ruling.js';
 
 /** What a message may take of the thread that serves all clients: bytes, and milliseconds. */
 const LARGEST_IN_PLACE = 512 * 1024;
-const LONGEST_IN_PLACE = 100;
+const LONGEST_IN_PLACE = 2000;
+const LONGEST_FILTER_IN_PLACE = 100;
 /** A first try may have met a pause of the process, or have loaded what later mail needs too. */
 const TRIES_IN_PLACE = 2;
 
@@ -93,24 +94,21 @@ export class Judge {
     const isSmall =
       bytes.length <= LARGEST_IN_PLACE || set.active[circumstances.direction].length === 0;
     for (let tries = isSmall ? TRIES_IN_PLACE : 0; tries > 0; tries--) {
-      const ruling = await rule(
-        set,
-        message,
-        circumstances,
-        store,
-        Math.min(timeLimit, LONGEST_IN_PLACE),
-      );
+      const ruling = await rule(set, message, circumstances, store, {
+        timeLimit: Math.min(timeLimit, LONGEST_IN_PLACE),
+        filterLimit: LONGEST_FILTER_IN_PLACE,
+      });
       if (!ruling.verdict.problems.includes(OUT_OF_TIME)) return ruling;
       await nextTurn();
     }
-    const ruling = await this.#pool.rule({ bytes, circumstances });
+    const ruling = await this.#pool.rule(bytes, circumstances);
     if (ruling) return ruling;
     const { verdict } = await rule(
       { ...set, active: { in: [], out: [] } },
       message,
       circumstances,
       store,
-      timeLimit,
+      {},
     );
     return { verdict: { ...verdict, problems: [...verdict.problems, OUT_OF_MEMORY] } };
   }

@@ -1,6 +1,6 @@
 /** One run of the filters on arriving mail, in whichever thread. */
 import type { FilterSet } from '../filters/filter-set.js';
-import { runFilters } from '../filters/run.js';
+import { runFilters, type RunOptions } from '../filters/run.js';
 import type { Circumstances } from '../filters/scene.js';
 import type { Message } from '../message/message.js';
 import type { Judgement } from '../store/arrivals.js';
@@ -13,9 +13,13 @@ export async function rule(
   message: Message,
   circumstances: Circumstances,
   store: Store,
-  timeLimit: number,
+  { timeLimit, filterLimit }: Pick<RunOptions, 'timeLimit' | 'filterLimit'>,
 ): Promise<Ruling> {
   const history = store.history.view();
-  const verdict = await runFilters(set, message, circumstances, { history, timeLimit });
+  const verdict = await runFilters(set, message, circumstances, {
+    history,
+    timeLimit,
+    filterLimit,
+  });
   return { verdict, historyHorizon: history.horizon };
 }

@@ -5,6 +5,7 @@ import type { Message } from '../message/message.js';
 import { Pending } from '../message/pending.js';
 import type { Action } from './compile-action.js';
 import type { Filter, FilterSet } from './filter-set.js';
+import { RunClock } from './run-clock.js';
 import { type Circumstances, type Draft, Scene } from './scene.js';
 import type { SenderHistory } from './sender-history.js';
 import type { FilterFailure, Verdict } from './verdict.js';
@@ -13,6 +14,8 @@ export interface RunOptions {
   readonly history?: SenderHistory;
   /** Milliseconds. When they are up, the filter then running fails and the rest are not run. */
   readonly timeLimit?: number;
+  /** Milliseconds for any one filter. With it, a long run also pauses to let other work be done. */
+  readonly filterLimit?: number;
   readonly observer?: RunObserver;
 }
 
@@ -42,10 +45,10 @@ export async function runFilters(
   set: FilterSet,
   message: Message,
   circumstances: Circumstances,
-  { history, timeLimit = Infinity, observer }: RunOptions = {},
+  { history, timeLimit, filterLimit, observer }: RunOptions = {},
 ): Promise<Verdict> {
   const scene = new Scene(message, circumstances, set.settings, history);
-  scene.deadline = performance.now() + timeLimit;
+  const clock = new RunClock(timeLimit, filterLimit);
   const filters = set.active[circumstances.direction];
   const skip: Skip = observer ? (index) => index : skipperOf(filters);
   const matched: string[] = [];
@@ -56,14 +59,13 @@ export async function runFilters(
     index = skip(index, scene);
     const filter = filters[index];
     if (!filter) break;
+    const pause = clock.start(scene);
+    if (pause) await pause;
     try {
       if (runFilter(filter, scene, observer)) matched.push(filter.name);
     } catch (error) {
       if (error instanceof Pending) {
-        // Other messages run meanwhile, and their time is not this one's.
-        const waitedFrom = performance.now();
-        await error.loaded;
-        scene.deadline += performance.now() - waitedFrom;
+        await clock.waitFor(error.loaded);
         index--;
         continue;
       }

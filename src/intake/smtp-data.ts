@@ -1,5 +1,6 @@
 /** Reads the DATA of one transaction into memory, within the limits. */
 import type { SMTPServerDataStream } from 'smtp-server';
+import { joinInTurns } from '../system/buffers.js';
 import type { ByteBudget } from './byte-budget.js';
 import type { Answer } from './receiver.js';
 
@@ -37,7 +38,7 @@ export function readData(
         drop();
         resolve(stream.sizeExceeded ? TOO_LARGE : NO_ROOM);
       } else {
-        resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, held));
+        resolve(chunks.length === 1 ? chunks[0] : joinInTurns(chunks));
         [chunks, held] = [[], 0];
       }
     });

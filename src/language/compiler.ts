@@ -97,7 +97,10 @@ export class Compiler {
     const id = declaration.volatile ? undefined : this.#identify(title, operands);
     const operand = { type, span, id, evaluate };
     // Tests are seldom repeated and cheap to repeat; what they are applied to is neither.
-    return type.kind === 'boolean' ? operand : this.#shared(operand);
+    if (type.kind !== 'boolean') return this.#shared(operand);
+    const { workspace } = this.options;
+    if (id !== undefined && workspace) operand.evaluate = workspace.intern(id, isTest, evaluate);
+    return operand;
   }
 
   #constant({ type, span }: Checked, value: Value): Operand {
@@ -113,15 +116,15 @@ export class Compiler {
 
   #shared(operand: Operand): Operand {
     const { id, evaluate } = operand;
-    const slot = id === undefined ? undefined : this.options.workspace?.valueSlot(id);
-    if (slot === undefined) return operand;
-    return {
-      ...operand,
-      evaluate(frame) {
-        const known = frame.values[slot];
-        return known === undefined ? (frame.values[slot] = evaluate(frame)) : known;
-      },
+    const { workspace } = this.options;
+    if (id === undefined || !workspace) return operand;
+    const slot = workspace.valueSlot(id);
+    const remembering: Evaluate = (frame) => {
+      if (slot >= frame.values.length) workspace.prepare(frame);
+      const known = frame.values[slot];
+      return known === undefined ? (frame.values[slot] = evaluate(frame)) : known;
     };
+    return { ...operand, evaluate: workspace.intern(id, false, remembering) };
   }
 }
 

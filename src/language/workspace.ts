@@ -1,4 +1,5 @@
 /** Lets the expressions of one set share work: equal sub-expressions get the same slot. */
+import type { Evaluate, Frame } from './frame.js';
 import { NeedlePool } from './text/needle-pool.js';
 import { PatternPool } from './text/pattern-pool.js';
 import { Screen } from './text/screen.js';
@@ -13,6 +14,7 @@ export interface Pools {
 export class Workspace {
   readonly screen = new Screen();
   readonly #ids = new Map<string, number>();
+  readonly #closures = new Map<number, Evaluate>();
   readonly #valueSlots = new Map<number, number>();
   readonly #haystackSlots = new Map<number, number>();
   readonly #pools = new Map<number, Pools>();
@@ -22,8 +24,21 @@ export class Workspace {
     return allocate(this.#ids, description);
   }
 
+  /** The first closure that was made for an expression. One that all share stays in the CPU's cache. */
+  intern(id: number, isTest: boolean, evaluate: Evaluate): Evaluate {
+    const key = isTest ? -1 - id : id;
+    if (!this.#closures.has(key)) this.#closures.set(key, evaluate);
+    return this.#closures.get(key) as Evaluate;
+  }
+
   valueSlot(id: number): number {
     return allocate(this.#valueSlots, id);
+  }
+
+  /** Makes room for every slot. V8 would turn an array that is filled out of order into a hash table. */
+  prepare({ values, haystacks }: Frame): void {
+    values.length = this.#valueSlots.size;
+    haystacks.length = this.#haystackSlots.size;
   }
 
   haystackSlot(id: number): number {

@@ -26,12 +26,14 @@ export function looping(
   ofNull: Value,
   walk: (items: readonly Value[], holds: Holds, visit: Visit) => Value,
 ): (call: CallSite) => Evaluate {
+  const ofEmpty = walk([], Boolean, (item) => item);
   return ({ args, item: cursor, dialect }) => {
     const [source, ...rest] = args;
     const body = rest.at(-1)?.evaluate;
     return (frame: Frame) => {
       const items = source?.evaluate(frame);
       if (!isArray(items)) return ofNull;
+      if (items.length === 0) return ofEmpty;
       const visit: Visit = (item) => {
         frame.step();
         cursor.current = item;

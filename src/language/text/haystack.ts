@@ -53,6 +53,7 @@ export function haystackOf(call: CallSite, operand: Operand, coerce = textOnly):
   return {
     id,
     read(frame) {
+      if (slot >= frame.haystacks.length) workspace.prepare(frame);
       const known = frame.haystacks[slot];
       return known === undefined ? (frame.haystacks[slot] = wrap(evaluate(frame))) : known;
     },
