@@ -37,7 +37,7 @@ export async function importFiles(
   { direction, identity, format, isLive, progress, failed }: ImportOptions,
 ): Promise<ImportCounts> {
   const counts = { imported: 0, skipped: 0, discarded: 0, failed: 0 };
-  const paths = new WeakMap<Arrival, string>();
+  const paths = new Map<Arrival, string>();
   const fail = (path: string, error: unknown) => {
     counts.failed++;
     failed(path, describeError(error));
@@ -57,6 +57,7 @@ export async function importFiles(
   const commit = async () => {
     await Promise.all(batch.values());
     batch.clear();
+    paths.clear();
     batchBytes = 0;
   };
   const take = async (path: string, bytes: Buffer, receivedAt: number | undefined) => {

@@ -3,6 +3,7 @@ import { Frame } from '../language/frame.js';
 import type { Direction, Envelope } from '../message/envelope.js';
 import type { HeaderEdit } from '../message/header-edit.js';
 import type { Message } from '../message/message.js';
+import type { OnDemand } from '../message/pending.js';
 import type { SenderHistory } from './sender-history.js';
 import type { FilterSettings } from './settings.js';
 import { tagKey } from './tags.js';
@@ -39,6 +40,8 @@ export class Scene extends Frame {
   draft: Draft;
   /** The truth of filters that others refer to, until the next action. */
   readonly conditions = new Map<string, boolean>();
+  /** What sender history has been asked: by the kind of answer, and then by question. */
+  readonly recalled = new Map<object, Map<string, OnDemand<unknown>>>();
 
   constructor(
     message: Message,

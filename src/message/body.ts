@@ -4,8 +4,11 @@ import type { Problems } from './limits.js';
 import { splitMultipart } from './multipart.js';
 import { Part } from './part.js';
 import { OnDemand } from './pending.js';
+import type { Reading } from './reading.js';
 
 export class Body {
+  /** Set by `Reading.of`. A WeakMap would keep each message until the next full collection. */
+  reading: Reading | undefined;
   #leaves: { readonly value: readonly Part[] } | undefined;
   #texts: readonly Part[] | undefined;
   #source: string | undefined;

@@ -7,8 +7,6 @@ import { distinctLinks, findLinks, type Link } from './links.js';
 import type { Part } from './part.js';
 import { splitThreads, type Threads } from './threads.js';
 
-const readings = new WeakMap<Body, Reading>();
-
 export class Reading {
   #html: Html | undefined;
   #links: readonly Link[] | undefined;
@@ -19,9 +17,7 @@ export class Reading {
 
   /** One for each body, so that no work is repeated after an edit that leaves the body alone. */
   static of(body: Body): Reading {
-    const reading = readings.get(body) ?? new Reading(body);
-    readings.set(body, reading);
-    return reading;
+    return (body.reading ??= new Reading(body));
   }
 
   /** A program that puts an image between two paragraphs sends several parts of one type. */

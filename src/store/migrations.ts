@@ -1,13 +1,10 @@
 /** Brings a database to the schema of this release. docs/schema.md describes it. */
 import type Sqlite from 'better-sqlite3';
-import { HISTORY } from './schema/history.js';
-import { MESSAGES } from './schema/messages.js';
-import { OUTBOX } from './schema/outbox.js';
-import { REVISIONS } from './schema/revisions.js';
+import { SCHEMA_1 } from './schema-1.js';
 import { StoreError } from './store-error.js';
 
 /** Entry N takes schema N to N + 1. A released entry never changes. */
-const MIGRATIONS: readonly string[] = [REVISIONS + MESSAGES + OUTBOX + HISTORY];
+const MIGRATIONS: readonly string[] = [SCHEMA_1];
 
 export const SCHEMA_VERSION = MIGRATIONS.length;
 const APPLICATION_ID = Buffer.from('Weir').readInt32BE();

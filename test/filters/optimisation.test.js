@@ -11,20 +11,9 @@ const joined =
     fc.tuple(...parts).map((values) => template(...values));
 
 const word = pick(
-  'a',
-  'ab',
-  'AB',
-  'b c',
-  'É',
-  'é',
-  'ß',
-  'ſ',
-  'K',
-  'İ',
-  '😀',
-  '1',
-  'a@example.net',
-  '',
+  ...['a', 'ab', 'AB', 'b c', 'É', 'é', 'ß', 'ſ', 'K', 'İ', '😀', '1', 'a@example.net', ''],
+  // Long enough for a pool of needles. Some start alike, and "ša" has the low bytes of "aa".
+  ...['aaaa', 'AAAAB', 'šaaa', 'ab a', 'Été!', 'été!', 'ΟΔΟΣ', '😀😀', 'example', 'a*aaaa*'],
 );
 const text = fc.array(word, { maxLength: 3 }).map((words) => words.join(' '));
 const field = pick(
@@ -134,6 +123,6 @@ test('sharing work among filters never changes a verdict', async () => {
       }
     },
   );
-  await fc.assert(property, { seed: 7, numRuns: 120 });
+  await fc.assert(property, { seed: 7, numRuns: 200 });
   expect(matches).toBeGreaterThan(1000);
 });

@@ -15,18 +15,16 @@ type Ask<Answer> = (history: SenderHistory, standpoint: Standpoint) => Promise<A
 
 /** Answers of one kind, for as long as their message is being filtered. */
 export class Recall<Answer> {
-  readonly #answers = new WeakMap<Scene, Map<string, OnDemand<Answer>>>();
-
   /** Throws Pending until `ask` has answered. */
   answer(scene: Scene, question: string, ask: Ask<Answer>): Answer {
-    const answers = this.#answers.get(scene) ?? new Map<string, OnDemand<Answer>>();
+    const answers = scene.recalled.get(this) ?? new Map<string, OnDemand<unknown>>();
     const answer = answers.get(question) ?? new OnDemand(() => put(scene, ask));
-    this.#answers.set(scene, answers.set(question, answer));
-    return answer.value;
+    scene.recalled.set(this, answers.set(question, answer));
+    return answer.value as Answer;
   }
 
   questionsPut(scene: Scene): number {
-    return this.#answers.get(scene)?.size ?? 0;
+    return scene.recalled.get(this)?.size ?? 0;
   }
 }
 

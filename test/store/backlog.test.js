@@ -1,0 +1,85 @@
+import Sqlite from 'better-sqlite3';
+import { expect, onTestFinished, test } from 'vitest';
+import { loadConfig } from '../../dist/config/load.js';
+import { Judge } from '../../dist/daemon/judge.js';
+import { loadFilters } from '../../dist/daemon/load-filters.js';
+import { Pipeline } from '../../dist/daemon/pipeline.js';
+import { checkDatabase } from '../../dist/store/check.js';
+import { openStore } from '../../dist/store/store.js';
+import { eventually, Installation } from '../support/installation.js';
+import { mail } from '../support/mail.js';
+
+/** 130 messages, of which the last two are still in the backlog. The odd ones have a second tag. */
+async function storeWithBacklog() {
+  const site = new Installation({
+    filters: [
+      { name: 'all', when: 'true', actions: [{ tag: 'Mail->É' }] },
+      { name: 'odd', when: 'header("Subject") % 2 == 1', actions: [{ tag: 'odd' }] },
+      { name: 'broken', when: '1 / priority', actions: ['stop'] },
+    ],
+  });
+  const config = loadConfig(site.path('mailweir.yaml'));
+  const store = await openStore(config.database);
+  const sqlite = new Sqlite(config.database, { readonly: true });
+  onTestFinished(() => store.close().then(() => sqlite.close()));
+  const judge = await Judge.activate(loadFilters(config), 'test', config, store);
+  const pipeline = new Pipeline({ config, store, judge, isLive: false });
+  const arrivals = Array.from({ length: 130 }, (_, index) => ({
+    bytes: Buffer.from(mail({ Subject: index + 1, From: `ann${index + 1}@example.net` })),
+    source: 'import',
+    direction: 'in',
+    receivedAt: index + 1,
+  }));
+  await Promise.all(arrivals.map((arrival) => pipeline.receive(arrival)));
+  const waiting = () => sqlite.prepare('SELECT message FROM backlog').pluck().all();
+  expect(waiting()).toEqual([129, 130]);
+  return { store, waiting, path: config.database };
+}
+
+test('what is not yet filed is found, counted and passes the check, as it does once filed', async () => {
+  const { store, waiting, path } = await storeWithBacklog();
+  const observe = async () => ({
+    below: await store.messages.select({ tags: ['mail'], limit: 3 }),
+    both: await store.messages.select({
+      tags: ['mail->é', 'ODD'],
+      identity: 'desk@example.org',
+      since: 126,
+    }),
+    neither: await store.messages.select({ tags: ['mai'] }),
+    counts: [...(await store.statistics.filters()).values()].map(
+      ({ filter, hits, failures, lastHitAt }) => [filter, hits, failures, lastHitAt],
+    ),
+    problems: checkDatabase(path).problems,
+  });
+  const expected = {
+    below: [130, 129, 128],
+    both: [129, 127],
+    neither: [],
+    counts: [
+      ['all', 130, 0, 130],
+      ['broken', 0, 130, null],
+      ['odd', 65, 0, 129],
+    ],
+    problems: [],
+  };
+  expect(await observe()).toEqual(expected);
+  await eventually(() => expect(waiting()).toEqual([]));
+  expect(await observe()).toEqual(expected);
+});
+
+test('sender history knows of it', async () => {
+  const { store } = await storeWithBacklog();
+  const asked = [
+    { local: 'ann130', domain: 'example.net' },
+    'sender',
+    { now: 200, fingerprint: 0 },
+  ];
+  expect(await store.history.view().contacts(...asked)).toMatchObject({ count: 1 });
+});
+
+test('it can be deleted, and leaves nothing in the index', async () => {
+  const { store, path } = await storeWithBacklog();
+  await store.amendments.deleteAll([129]);
+  expect(await store.messages.select({ tags: ['odd'], limit: 1 })).toEqual([127]);
+  expect(checkDatabase(path).problems).toEqual([]);
+});

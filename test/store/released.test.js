@@ -1,0 +1,34 @@
+/** Every later release must open what the first one stored. The fixture is never made anew. */
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { Installation, jsonLines } from '../support/installation.js';
+import { mail } from '../support/mail.js';
+
+const fixture = (name) => readFileSync(new URL(`../fixtures/${name}`, import.meta.url));
+
+test('a database of schema 1 opens whole, and takes more mail', async () => {
+  const unused = '127.0.0.1:9';
+  const site = new Installation({
+    config: { smarthost: `smtp://${unused}`, webhooks: { audit: { url: `http://${unused}/` } } },
+  });
+  site.write('mail.db', fixture('schema-1.db'));
+  const raw = async (...args) =>
+    (await site.ok(['message', 'raw', ...args])).bytes.toString('latin1');
+
+  expect(await site.json(['message', 'list'])).toMatchObject(
+    jsonLines(fixture('schema-1.jsonl').toString()),
+  );
+  expect(await raw('1')).toContain('Subject: =?UTF-8?B?W+KCrF0=?= Invoice 1\r\n');
+  expect(await raw('2', '--original')).toMatch(/\n\nCaf\xe9\?\n$/);
+  expect(await site.messages('--tag', 'kept')).toMatchObject([{ subject: 'Lunch' }]);
+  expect(await site.json(['outbox', 'list'])).toMatchObject([
+    { kind: 'redirect' },
+    { kind: 'webhook' },
+  ]);
+  expect(await site.json(['explain', '2'])).toMatchObject([{ revision: 1, differences: [] }]);
+
+  await site.ok(['filter', 'rollback', '2']);
+  await site.ok(['import', site.write('new.eml', mail({ Subject: 'Lunch' }))]);
+  expect((await site.messages()).at(-1)).toMatchObject({ filters: ['known', 'lunch'] });
+  await site.ok(['db', 'check']);
+});
