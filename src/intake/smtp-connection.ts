@@ -12,6 +12,9 @@ export interface Peer {
   readonly mayForward: boolean;
 }
 
+const UNUSUAL_PATH =
+  /^([^<]*)<([\w.+-]{1,64}|"(?:[ !#-;=?-[\]-~]|\\["\\]){0,64}"@[\w.-]{1,255})>(.*)$/;
+
 export class Connection extends SMTPConnection {
   /** Every accepted RCPT. The library merges repeats, but LMTP owes each an answer. */
   recipients: string[] = [];
@@ -53,6 +56,22 @@ export class Connection extends SMTPConnection {
     }
     super.send(code, data, context);
     if (code !== 250) this.#uncork(socket);
+  }
+
+  /**
+   * The library refuses `<postmaster>` and `<"a b"@host>`, which RFC 5321 allows, and a mail server
+   * would bounce such mail. It still reads the rest of the command.
+   */
+  override _parseAddressCommand(
+    name: string,
+    command: Buffer | string,
+  ): ReturnType<SMTPConnection['_parseAddressCommand']> {
+    const parsed = super._parseAddressCommand(name, command);
+    const unusual = parsed ? undefined : UNUSUAL_PATH.exec(command.toString());
+    if (!unusual) return parsed;
+    const [, before = '', address = '', after = ''] = unusual;
+    const rest = super._parseAddressCommand(name, `${before}<local@host.invalid>${after}`);
+    return rest && { ...rest, address };
   }
 
   /** The library takes only exact addresses, and so knows no blocks and no unix sockets. */

@@ -121,6 +121,15 @@ test('an outgoing listener files mail under its sender, and keeps xn-- domains a
   ]);
 });
 
+test('a bare name and a quoted local part are taken as they came', async () => {
+  const site = new Installation();
+  const client = await SmtpClient.open((await site.serve()).smtp);
+  const envelope = { from: '"a \\"b"@example.net', to: ['Postmaster'] };
+  expect(codes(await client.send(mail(), { ...envelope, parameters: ' SIZE=10' }))).toEqual([250]);
+  expect(await site.messages()).toMatchObject([{ identity: 'postmaster', envelope }]);
+  expect(await client.command('MAIL FROM:<a b@example.net>')).toMatch(/^501/);
+});
+
 test('a unix socket gets its mode, and a stale one is replaced', async () => {
   const site = new Installation({ config: { listen: [{ protocol: 'lmtp', path: 'lmtp.sock' }] } });
   await (await site.serve()).stop('SIGKILL');

@@ -62,8 +62,10 @@ test('no selection scans a table without an index', async () => {
       .all(...values)
       .map(({ detail }) => detail);
     expect(plan.filter((step) => /^SCAN message(s|_tags)$/.test(step))).toEqual([]);
-    if (selection.tags) expect(plan[0]).toMatch(/^SEARCH message_tags USING PRIMARY KEY \(tag=\?/);
-    else expect(plan[0]).toMatch(/INDEX messages_by/);
+    const first = plan.find((step) => /^(SEARCH|SCAN)/.test(step));
+    expect(first).toMatch(
+      selection.tags ? /^SEARCH message_tags USING PRIMARY KEY \(tag=\?/ : /INDEX messages_by/,
+    );
   }
 });
 
