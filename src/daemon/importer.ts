@@ -47,6 +47,7 @@ export async function importFiles(
     else counts[judgement?.verdict.deleted ? 'discarded' : 'imported']++;
   };
   const judge = await Judge.activate(loadFilters(config), 'import', config, store);
+  judge.hasThreadToItself = true;
   const pipeline = new Pipeline({ config, store, judge, isLive, observer: { finished } });
 
   // Sender history must see each message before the next is judged.

@@ -37,6 +37,8 @@ function newMessageId(): string {
 }
 
 export class Judge {
+  /** A command has no other clients to hold up, and so needs no threads. */
+  hasThreadToItself = false;
   readonly #pool: JudgePool;
   readonly #runs = new Set<Promise<unknown>>();
 
@@ -90,6 +92,7 @@ export class Judge {
   async #rule(message: Message, circumstances: Circumstances): Promise<Ruling> {
     const { set, store } = this;
     const { filter_time: timeLimit } = this.config.limits;
+    if (this.hasThreadToItself) return rule(set, message, circumstances, store, { timeLimit });
     const bytes = message.original;
     const isSmall =
       bytes.length <= LARGEST_IN_PLACE || set.active[circumstances.direction].length === 0;

@@ -51,6 +51,7 @@ async function receiveOne(config: Config, store: Store, arrival: Arrival): Promi
   const faults: string[] = [];
   const finished = ({ error }: Outcome) => error && faults.push(describeError(error));
   const judge = await Judge.activate(loadFilters(config), 'deliver', config, store);
+  judge.hasThreadToItself = true;
   const pipeline = new Pipeline({ config, store, judge, isLive: true, observer: { finished } });
   const [answer] = (await pipeline.receive(arrival).finally(() => pipeline.close())) as [Answer];
   return answer.outcome === 'defer' ? { ...answer, text: faults.join('; ') } : answer;
