@@ -53,12 +53,13 @@ export function selectionQuery(selection: Selection): Clause {
     ...period,
     ...columns,
   ]);
+  // With the columns in this order too, SQLite would group all the entries before it sorted them.
   const newest = 'ORDER BY received_at DESC, message DESC LIMIT ?';
   return [
     `SELECT message FROM (
-       SELECT * FROM (SELECT DISTINCT received_at, message FROM message_tags WHERE ${sql} ${newest})
+       SELECT * FROM (SELECT DISTINCT message, received_at FROM message_tags WHERE ${sql} ${newest})
        UNION ALL
-       SELECT received_at, message FROM backlog CROSS JOIN messages ON number = message WHERE ${ofRecent}
+       SELECT message, received_at FROM backlog CROSS JOIN messages ON number = message WHERE ${ofRecent}
      ) ${newest}`,
     ...[...values, limit, ...recentValues, limit],
   ];

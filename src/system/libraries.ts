@@ -25,4 +25,4 @@ const stringWidth = onFirstUse('string-width') as () => typeof import('string-wi
 
 /** In columns of a terminal. */
 export const displayWidth = (text: string): number =>
-  /^[ -~]*$/.test(text) ? text.length : stringWidth().default(text);
+  /^[ -~\u00c0-\u024f…]*$/.test(text) ? text.length : stringWidth().default(text);
