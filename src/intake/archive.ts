@@ -20,6 +20,7 @@ export interface ArchivedMessage {
   readonly end: number;
 }
 
+const OPENING = 200;
 const CHUNK = 1024 * 1024;
 /** The indexes that mail programs keep beside their mail. */
 const NOT_MAIL = /^\.|\.(msf|dat|lock)$/;
@@ -76,8 +77,10 @@ export async function* readArchiveFile(
   const isSingle =
     format === 'message' || (!isMbox && (deliveredAt !== undefined || /\.eml$/i.test(path)));
   const small = size <= CHUNK ? readFileSync(path) : undefined;
-  const mayHoldSeveral = !isSingle && (small?.includes('\nFrom ') ?? true);
-  if (isMbox || (mayHoldSeveral && startsLikeMbox(small ?? (await openingOf(path))))) {
+  const opening = isSingle ? undefined : (small ?? (await openingOf(path)));
+  if (opening) refuseUnsplittable(opening);
+  const mayHoldSeveral = opening && startsLikeMbox(opening) && (small?.includes('\nFrom ') ?? true);
+  if (isMbox || mayHoldSeveral) {
     const chunks = small ? [small] : createReadStream(path, { highWaterMark: CHUNK });
     let isAlone = false;
     for await (const message of readMbox(chunks)) {
@@ -90,10 +93,20 @@ export async function* readArchiveFile(
   yield { bytes, receivedAt: deliveredAt ?? separatorDate(bytes), end: size };
 }
 
+/** Such a file would otherwise pass for one long message. */
+function refuseUnsplittable(opening: Buffer): void {
+  const text = opening.toString('latin1', 0, OPENING);
+  const cause =
+    (/^(\xff\xfe|\xfe\xff)?\0?F\0r\0o\0m\0 /.test(text) && 'is in UTF-16') ||
+    (/^From [^\r\n]*\r[^\r\n]/.test(text) && 'has CR for its line ends');
+  if (cause)
+    throw new Error(`this mbox ${cause}; convert it, or add --format message to store it whole`);
+}
+
 async function openingOf(path: string): Promise<Buffer> {
   const file = await open(path);
   try {
-    return (await file.read({ length: 100 })).buffer;
+    return (await file.read({ length: OPENING })).buffer;
   } finally {
     await file.close();
   }

@@ -87,3 +87,16 @@ test('sender history sees each message of an mbox before the next is judged', as
   await site.ok(['import', site.write('in.mbox', entries.join(''))]);
   expect((await site.messages()).map(({ tags }) => tags)).toEqual([[], ['known']]);
 });
+
+test.each([
+  ['UTF-16', Buffer.from(`\ufeff${SEPARATOR}Subject: x\n\n`, 'utf16le')],
+  ['CR for its line ends', `${SEPARATOR}Subject: x\n\n`.replaceAll('\n', '\r')],
+])('an mbox with %s is refused by name, not taken for one message', async (cause, bytes) => {
+  const site = new Installation();
+  const file = site.write('Inbox', bytes);
+  expect(await site.run(['import', file])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(cause),
+  });
+  expect(await site.json(['import', file, '--format', 'message'])).toMatchObject([{ imported: 1 }]);
+});
