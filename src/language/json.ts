@@ -14,7 +14,7 @@ export function parseJson(text: string): Value {
   );
 }
 
-export function fromPlain(plain: unknown): Value {
+function fromPlain(plain: unknown): Value {
   if (plain === null || plain === undefined) return null;
   if (typeof plain !== 'object') return plain as string | number | boolean;
   if (Object.getPrototypeOf(plain) === WholeFloat.prototype) return plain as WholeFloat;
