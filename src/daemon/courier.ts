@@ -9,6 +9,7 @@ import { maildirOf } from '../delivery/maildir/names.js';
 import { NextHop } from '../delivery/next-hop.js';
 import { filtered, type Outgoing } from '../delivery/outgoing.js';
 import { deferredBy, type Result } from '../delivery/result.js';
+import { isKept } from '../filters/verdict.js';
 import type { Arrival } from '../intake/receiver.js';
 import type { Message } from '../message/message.js';
 import type { Judgement } from '../store/arrivals.js';
@@ -58,9 +59,9 @@ export class Courier {
     const deliveries: Delivery[] = [];
     const transactions: Transaction[] = [];
     for (const judgement of judgements) {
-      const { identity, deleted, rejection, status } = judgement.verdict;
+      const { identity, status } = judgement.verdict;
       const way = identityConfig(this.config, identity)?.deliver ?? this.config.deliver;
-      if (!way || deleted || rejection !== undefined) continue;
+      if (!way || !isKept(judgement.verdict)) continue;
       if (way.maildir !== undefined) {
         const maildir = maildirOf(way.maildir, identity, way.recipient_delimiter);
         // One by one: a large message for many would otherwise take every thread of the pool.

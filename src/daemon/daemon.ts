@@ -4,6 +4,7 @@ import { ByteBudget } from '../intake/byte-budget.js';
 import type { Intake, ReportTrouble } from '../intake/receiver.js';
 import { lockForDaemon } from '../store/file-locks.js';
 import { openStore } from '../store/store.js';
+import { describeError } from '../system/errors.js';
 import type { HttpService } from './http.js';
 import {
   createListener,
@@ -12,7 +13,7 @@ import {
   listenOnAll,
   readTls,
 } from './listeners.js';
-import { describeError, type Log } from './log.js';
+import type { Log } from './log.js';
 import { logMessage } from './message-log.js';
 import type { Outcome } from './outcome.js';
 import { Pipeline } from './pipeline.js';

@@ -4,7 +4,7 @@
  */
 import { createHash } from 'node:crypto';
 import { readdirSync, statSync } from 'node:fs';
-import { describeError } from './log.js';
+import { describeError } from '../system/errors.js';
 
 const LOADED = /\.(ya?ml|txt|csv|json)$/i;
 

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDiskFault } from '../store/maintenance.js';
 import type { Store } from '../store/store.js';
-import { describeError } from './log.js';
+import { describeError } from '../system/errors.js';
 import type { Outcome } from './outcome.js';
 
 /** Milliseconds. Anybody may ask, and each probe is a sync of the disk. */

@@ -6,9 +6,9 @@ import { parseDate } from '../message/date.js';
 import { indexHeader } from '../message/header-block.js';
 import { contentOf } from '../store/contents.js';
 import type { Store } from '../store/store.js';
+import { describeError } from '../system/errors.js';
 import { Judge } from './judge.js';
 import { loadFilters } from './load-filters.js';
-import { describeError } from './log.js';
 import type { Outcome } from './outcome.js';
 import { Pipeline } from './pipeline.js';
 

@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import type { Piscina } from 'piscina';
 import type { Circumstances } from '../filters/scene.js';
 import { joinInTurns } from '../system/buffers.js';
+import { hasCode } from '../system/errors.js';
 import type { WorkerSetup, WorkerTask } from './judge-worker.js';
 import type { Ruling } from './ruling.js';
 
@@ -25,7 +26,7 @@ export class JudgePool {
         { transferList: [bytes.buffer as ArrayBuffer] },
       );
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'ERR_WORKER_OUT_OF_MEMORY') return undefined;
+      if (hasCode(error, 'ERR_WORKER_OUT_OF_MEMORY')) return undefined;
       throw error;
     }
   }

@@ -4,8 +4,9 @@
  */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '../config/schema.js';
+import { describeError } from '../system/errors.js';
 import { type Daemon, startDaemon } from './daemon.js';
-import { describeError, Log } from './log.js';
+import { Log } from './log.js';
 
 /** Milliseconds for the mail in flight. systemd/mailweir.service waits longer. */
 const STOP_PATIENCE = 60_000;

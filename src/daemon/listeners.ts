@@ -9,7 +9,7 @@ import type { Config, ListenerConfig } from '../config/schema.js';
 import type { ByteBudget } from '../intake/byte-budget.js';
 import type { Receiver, ReportTrouble } from '../intake/receiver.js';
 import { SmtpIntake } from '../intake/smtp.js';
-import { describeError } from './log.js';
+import { describeError, hasCode } from '../system/errors.js';
 import { passedSockets } from './systemd.js';
 
 type Place = Partial<Pick<ListenerConfig, 'host' | 'port' | 'path'>>;
@@ -116,7 +116,7 @@ async function clearSocketPath(path: string): Promise<void> {
   if (!lstatSync(path, { throwIfNoEntry: false })?.isSocket()) return;
   const probe = connect(path);
   await once(probe, 'connect').catch((error: unknown) => {
-    if ((error as NodeJS.ErrnoException).code === 'ECONNREFUSED') rmSync(path);
+    if (hasCode(error, 'ECONNREFUSED')) rmSync(path);
   });
   probe.destroy();
 }

@@ -12,9 +12,6 @@ const ACTIVE = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 
 const escape = (active: string) => `\\u${active.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
-export const describeError = (error: unknown): string =>
-  error instanceof Error ? error.message : String(error);
-
 export class Log {
   /** A desktop session hands the variable down to its terminals. */
   readonly #isJournal = Boolean(process.env.JOURNAL_STREAM) && !process.stderr.isTTY;

@@ -1,5 +1,6 @@
 /** The one line that is logged for each message and identity. */
-import { describeError, type Level, type Log } from './log.js';
+import { describeError } from '../system/errors.js';
+import { type Level, type Log } from './log.js';
 import type { Outcome } from './outcome.js';
 
 /** Mail chooses much of the line, and journald splits one that is over 48 KiB. */

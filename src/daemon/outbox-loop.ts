@@ -7,7 +7,8 @@ import type { Config } from '../config/schema.js';
 import type { Result } from '../delivery/result.js';
 import type { OutboxEntry, OutboxTarget } from '../store/outbox.js';
 import type { Store } from '../store/store.js';
-import { describeError, type Log } from './log.js';
+import { describeError } from '../system/errors.js';
+import type { Log } from './log.js';
 import { OutboxSender } from './outbox-sender.js';
 
 /** All in milliseconds. The poll finds retries, and what other processes have queued. */

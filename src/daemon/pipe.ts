@@ -6,10 +6,10 @@ import type { Answer, Arrival } from '../intake/receiver.js';
 import type { Direction, Envelope } from '../message/envelope.js';
 import { Message } from '../message/message.js';
 import type { Store } from '../store/store.js';
+import { describeError } from '../system/errors.js';
 import { envelopeInHeader } from './circumstances.js';
 import { Judge } from './judge.js';
 import { loadFilters } from './load-filters.js';
-import { describeError } from './log.js';
 import type { Outcome } from './outcome.js';
 import { Pipeline } from './pipeline.js';
 

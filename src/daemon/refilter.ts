@@ -10,8 +10,8 @@ import { Message } from '../message/message.js';
 import type { Rejudgement } from '../store/amendments.js';
 import type { Store } from '../store/store.js';
 import type { StoredMessage } from '../store/stored-message.js';
+import { describeError } from '../system/errors.js';
 import { currentUser } from './judge.js';
-import { describeError } from './log.js';
 import { differencesFrom, replayOptions, retroactive } from './replay.js';
 
 export interface Replayed {

@@ -4,11 +4,12 @@ import type { Config } from '../config/schema.js';
 import { assertValid, type FilterSet, stateOf } from '../filters/filter-set.js';
 import { SourceError } from '../source/diagnostic.js';
 import type { Store } from '../store/store.js';
+import { describeError } from '../system/errors.js';
 import { fingerprintOf } from './fingerprint.js';
 import { Judge } from './judge.js';
 import { activateOrLastGood } from './last-good.js';
 import { loadFilters } from './load-filters.js';
-import { describeError, type Log } from './log.js';
+import type { Log } from './log.js';
 
 /** Milliseconds between looks. With many files it grows, so that looking takes 1% of the time. */
 const SHORTEST_INTERVAL = 500;

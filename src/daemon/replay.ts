@@ -1,7 +1,7 @@
 /** Runs filters on a stored message as they would have run when it arrived. */
 import type { Config } from '../config/schema.js';
 import { type Change, changesBetween, listChange } from '../filters/changes.js';
-import { asTrash, type Verdict } from '../filters/verdict.js';
+import { asTrash, isKept, type Verdict } from '../filters/verdict.js';
 import type { Message } from '../message/message.js';
 import { withByHand } from '../store/by-hand.js';
 import type { Store } from '../store/store.js';
@@ -15,7 +15,7 @@ export const replayOptions = (config: Config, store: Store, stored: StoredMessag
 
 /** Mail that has been accepted is never refused or deleted after the fact. */
 export const retroactive = (verdict: Verdict): Verdict =>
-  verdict.deleted || verdict.rejection !== undefined ? asTrash(verdict) : verdict;
+  isKept(verdict) ? verdict : asTrash(verdict);
 
 /** From what is stored to what the store would hold if it took this verdict. */
 export function differencesFrom(

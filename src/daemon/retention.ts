@@ -2,7 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Retention } from '../store/purge.js';
 import type { Store } from '../store/store.js';
-import { describeError, type Log } from './log.js';
+import { describeError } from '../system/errors.js';
+import type { Log } from './log.js';
 
 const SHORTEST_INTERVAL = 1000;
 const LONGEST_INTERVAL = 3_600_000;

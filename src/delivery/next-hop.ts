@@ -1,5 +1,6 @@
 /** A next hop by SMTP or LMTP, over a few connections that are used again. */
 import type { Envelope } from '../message/envelope.js';
+import { hasCode } from '../system/errors.js';
 import { type HopAddress, parseHopAddress } from './hop-address.js';
 import type { HopConnection } from './hop-connection.js';
 import type { Outgoing } from './outgoing.js';
@@ -61,7 +62,7 @@ export class NextHop {
       if (idle) return await transact(this.#wake(idle));
     } catch (error) {
       // The hop may have closed it just as we took it. Until the data, a second try is no duplicate.
-      const isHanging = (error as NodeJS.ErrnoException).code === 'ETIMEDOUT';
+      const isHanging = hasCode(error, 'ETIMEDOUT');
       if (progress.hasSentData || isHanging) throw error;
     }
     return transact(await this.#connect());

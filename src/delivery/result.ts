@@ -1,4 +1,5 @@
 /** What a Maildir, a next hop or a webhook made of what it was given. */
+import { describeError } from '../system/errors.js';
 export interface Result {
   /** `refused` is for good. A fault that we cannot classify is `deferred`. */
   readonly outcome: 'delivered' | 'deferred' | 'refused';
@@ -11,5 +12,5 @@ export interface Result {
 export function deferredBy(error: unknown): Result {
   // Node reports a host whose every address failed with no message of its own.
   const cause: unknown = error instanceof AggregateError ? error.errors[0] : error;
-  return { outcome: 'deferred', detail: cause instanceof Error ? cause.message : String(cause) };
+  return { outcome: 'deferred', detail: describeError(cause) };
 }

@@ -44,6 +44,10 @@ export interface Verdict {
 export const withStatus = (present: readonly Status[], ...added: Status[]): Status[] =>
   STATUSES.filter((status) => present.includes(status) || added.includes(status));
 
+/** Neither deleted nor rejected. Trash is kept. */
+export const isKept = ({ deleted, rejection }: Verdict): boolean =>
+  !deleted && rejection === undefined;
+
 /** For a rejection that no client can be told of, and a deletion of mail that is already stored. */
 export function asTrash(verdict: Verdict): Verdict {
   const status = withStatus(verdict.status, 'trashed');

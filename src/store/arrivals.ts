@@ -1,7 +1,7 @@
 /** Stores a message that has arrived, with all that follows from it, in one transaction. */
 import type { Circumstances } from '../filters/scene.js';
 import { tagKey } from '../filters/tags.js';
-import type { Verdict } from '../filters/verdict.js';
+import { isKept, type Verdict } from '../filters/verdict.js';
 import type { Source } from '../message/envelope.js';
 import type { Message } from '../message/message.js';
 import { addToBacklog, catchUp, fileBacklog } from './backlog.js';
@@ -32,8 +32,6 @@ export interface NewMail {
   readonly receipt?: string;
 }
 
-const isKept = ({ verdict }: Judgement) => !verdict.deleted && verdict.rejection === undefined;
-
 /** Milliseconds without mail after which the backlog is filed, for those who read with sqlite3. */
 const LULL = 250;
 
@@ -46,7 +44,9 @@ export class Arrivals {
   async add(mail: NewMail): Promise<void> {
     const { db } = this;
     const { judgements, outbox, receipt } = mail;
-    const needsBytes = judgements.some(isKept) || outbox.some((entry) => entry.needsContent);
+    const needsBytes =
+      judgements.some(({ verdict }) => isKept(verdict)) ||
+      outbox.some((entry) => entry.needsContent);
     if (needsBytes) await stageOverflow(db, mail.content);
     await db.write(() => {
       const content = needsBytes ? insertContent(db, mail.content) : null;
@@ -84,7 +84,7 @@ export class Arrivals {
 
   #record(mail: NewMail, judgement: Judgement, content: number | null): void {
     const { circumstances, verdict } = judgement;
-    const number = isKept(judgement) && this.#insert(mail, judgement, content);
+    const number = isKept(verdict) && this.#insert(mail, judgement, content);
     addToBacklog(this.db, {
       message: number
         ? { number, correspondence: correspondenceOf(mail.message, circumstances) }

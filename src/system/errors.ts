@@ -1,4 +1,4 @@
-/** The errors of system calls. */
+/** Reading what was thrown, above all by system calls. */
 
 export const hasCode = (error: unknown, code: string): boolean =>
   (error as NodeJS.ErrnoException).code === code;
@@ -7,3 +7,6 @@ export const hasCode = (error: unknown, code: string): boolean =>
 export function unlessMissing(error: unknown): undefined {
   if (!hasCode(error, 'ENOENT')) throw error;
 }
+
+export const describeError = (error: unknown): string =>
+  error instanceof Error ? error.message : String(error);

@@ -1,6 +1,6 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { PipedEnvelope } from '../../daemon/pipe.js';
-import { describe } from '../command.js';
+import { describe, directionOption } from '../command.js';
 import { warn } from '../output.js';
 
 /** From sysexits.h. A mail server bounces the message for any code but 0 and this first one. */
@@ -26,9 +26,7 @@ export function define(command: Command): void {
     .option('-f, --from <address>', 'the envelope sender, or empty (default: from the header)')
     .option('--client-ip <address>', 'the host that sent it')
     .option('--helo <name>', 'the name that the host gave')
-    .addOption(
-      new Option('--direction <way>', 'received or sent mail').choices(['in', 'out']).default('in'),
-    )
+    .addOption(directionOption().default('in'))
     .action(async (to: string[], { from, clientIp, helo, direction }: PipedEnvelope) => {
       // Loaded only now, so that a native module that fails to load defers the mail too.
       const { receivePiped, UNKNOWN_RECIPIENT } = await import('../../daemon/pipe.js');

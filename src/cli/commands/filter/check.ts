@@ -3,7 +3,7 @@ import { loadFilters } from '../../../daemon/load-filters.js';
 import { type FilterSet, stateOf } from '../../../filters/filter-set.js';
 import { diagnose } from '../../../filters/warnings.js';
 import { formatDiagnostic } from '../../../source/diagnostic.js';
-import { describe, jsonOption } from '../../command.js';
+import { describe, filtersOption, jsonOption } from '../../command.js';
 import { counted, formatCount } from '../../format.js';
 import { configOf } from '../../installation.js';
 import { print, printJson, warn } from '../../output.js';
@@ -82,7 +82,7 @@ export function define(command: Command): void {
     'filter check',
     'filter check --filters ./proposed',
   )
-    .option('--filters <dir>', 'in place of the configured directory')
+    .addOption(filtersOption())
     .option('--all', 'show what is to be said of each Sublime rule too')
     .addOption(jsonOption())
     .action(async (flags: { filters?: string; all?: boolean; json?: boolean }) => {
