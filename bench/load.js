@@ -58,6 +58,20 @@ export async function measureIntake(port, payloads, manner = {}) {
   return sendAll(port, payloads.slice(WARM_UP), manner);
 }
 
+const TURN = 500;
+
+/** Messages a second at each port. They take the same mail in short turns, and so meet the same machine. */
+export async function inTurns(ports, payloads, manner = {}) {
+  const seconds = ports.map(() => 0);
+  for (const port of ports) await sendAll(port, payloads.slice(0, WARM_UP), manner);
+  for (let start = WARM_UP; start < payloads.length; start += TURN) {
+    const turn = payloads.slice(start, start + TURN);
+    for (const [index, port] of ports.entries())
+      seconds[index] += turn.length / (await sendAll(port, turn, manner)).rate;
+  }
+  return { rates: seconds.map((sum) => (payloads.length - WARM_UP) / sum) };
+}
+
 /** The mean milliseconds of a message at each SMTP port. They take turns, so that drift falls on all alike. */
 export async function compareLatency(ports, payloads) {
   const sessions = await Promise.all(ports.map((port) => greet(port, 'EHLO', ['user@bench.test'])));

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { reservePort } from '../test/support/ports.js';
 import { childrenOf, PostgresServer, sql } from '../test/support/postgres-server.js';
-import { sendAll, WARM_UP } from './load.js';
+import { inTurns, sendAll, WARM_UP } from './load.js';
 import { withSite } from './site.js';
 
 const SETTINGS = {
@@ -14,7 +14,6 @@ const SETTINGS = {
   track_wal_io_timing: 'on',
 };
 /** Messages for one store, before it is the other's turn. */
-const TURN = 500;
 /** Milliseconds within which an idle session reports its statistics. */
 const REPORTING = 11_000;
 
@@ -34,25 +33,14 @@ export const besideSqlite = (filters, payloads, manner) =>
   withServer(({ url }) =>
     withSite(filters, {}, (one) =>
       withSite(filters, { database: url }, async (other) => {
-        const { seconds } = await one.serve((first) =>
+        const { rates } = await one.serve((first) =>
           other.serve((second) => inTurns([first, second], payloads, manner)),
         );
-        const [sqlite, postgres] = seconds.map((sum) => (payloads.length - WARM_UP) / sum);
+        const [sqlite, postgres] = rates;
         return { 'messages/s': postgres, 'SQLite messages/s': sqlite, ratio: postgres / sqlite };
       }),
     ),
   );
-
-async function inTurns(ports, payloads, manner = {}) {
-  const seconds = ports.map(() => 0);
-  for (const port of ports) await sendAll(port, payloads.slice(0, WARM_UP), manner);
-  for (let start = WARM_UP; start < payloads.length; start += TURN) {
-    const turn = payloads.slice(start, start + TURN);
-    for (const [index, port] of ports.entries())
-      seconds[index] += turn.length / (await sendAll(port, turn, manner)).rate;
-  }
-  return { seconds };
-}
 
 /** Stores each message so many times in all, with a field that makes its bytes distinct. */
 export async function multiply({ url }, times) {

@@ -1,17 +1,18 @@
-// npm run bench -- [SCENARIO...] [--rounds N] [--rules DIR [--lists DIR]]
+// npm run bench -- [SCENARIO...] [--rounds N] [--beside CHECKOUT] [--rules DIR [--lists DIR]]
 // docs/performance.md describes the scenarios.
 import { parseArgs } from 'node:util';
-import { scenarios } from './scenarios.js';
+import { comparable, scenarios } from './scenarios.js';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     rounds: { type: 'string', default: '3' },
+    beside: { type: 'string' },
     rules: { type: 'string' },
     lists: { type: 'string' },
   },
 });
-const runnable = Object.keys(scenarios).filter(
+const runnable = (values.beside ? comparable : Object.keys(scenarios)).filter(
   (name) => !name.startsWith('sublime') || values.rules,
 );
 // These need PostgreSQL to be installed, so they run only by name.

@@ -1,5 +1,6 @@
 /** Each scenario measures once, and gives its figures by name. */
 import { appendFileSync, rmSync } from 'node:fs';
+import { intakeBeside, sublimeBeside } from './beside.js';
 import { loadCorpus, mboxEntry } from './corpus.js';
 import { hasDovecot, withDovecot } from './dovecot.js';
 import { compareLatency, measureIntake, onTheWire } from './load.js';
@@ -14,21 +15,24 @@ import {
   withServer,
 } from './postgres.js';
 import { drawRules } from './rules.js';
-import { withSite, withSublime } from './site.js';
+import { commandIn, withSite, withSublime } from './site.js';
 import { stallScenarios } from './stalls.js';
 
 const corpus = loadCorpus();
 const payloads = corpus.map(onTheWire);
 const [few, many] = [drawRules(corpus, 50), drawRules(corpus, 1000)];
 
-const intake = (rules, manner, config) => async () => {
-  const load = (port) => measureIntake(port, payloads, manner);
-  const ours = await withSite(rules.filters, config, (site) => site.serve(load));
-  const figures = { 'messages/s': ours.rate, 'p99 ms': ours.p99, 'resident MB': ours.megabytes };
-  if (!hasDovecot) return figures;
-  const theirs = await withDovecot(rules.sieve, load);
-  return { ...figures, 'Dovecot messages/s': theirs.rate, ratio: ours.rate / theirs.rate };
-};
+const intake =
+  (rules, manner, config) =>
+  async ({ beside }) => {
+    if (beside) return intakeBeside(beside, rules.filters, config, payloads, manner);
+    const load = (port) => measureIntake(port, payloads, manner);
+    const ours = await withSite(rules.filters, config, (site) => site.serve(load));
+    const figures = { 'messages/s': ours.rate, 'p99 ms': ours.p99, 'resident MB': ours.megabytes };
+    if (!hasDovecot) return figures;
+    const theirs = await withDovecot(rules.sieve, load);
+    return { ...figures, 'Dovecot messages/s': theirs.rate, ratio: ours.rate / theirs.rate };
+  };
 
 const milter = () =>
   withSite(few.filters, { listen: [{ protocol: 'milter', port: 0 }] }, async (site) => {
@@ -57,6 +61,16 @@ async function importCopies(site, texts, copies) {
   if (JSON.parse(site.output).imported !== texts.length * copies) throw new Error(site.output);
   rmSync(path);
   return result;
+}
+
+async function importOnce({ beside }) {
+  const importing = (site) => importCopies(site, corpus, 1);
+  const rateOf = async (command) =>
+    corpus.length / (await withSite(few.filters, {}, importing, command)).seconds;
+  const ours = await rateOf();
+  if (!beside) return { 'messages/s': ours };
+  const theirs = await rateOf(commandIn(beside));
+  return { 'messages/s': ours, 'other messages/s': theirs, ratio: ours / theirs };
 }
 
 const batch = () =>
@@ -129,11 +143,15 @@ const postgresFullStore = () =>
     });
   });
 
-const sublime = (options) =>
-  withSublime(options, async (site) => {
-    const { rate, readySeconds } = await site.serve((port) => measureIntake(port, payloads));
-    return { 'messages/s': rate, 'seconds until ready': readySeconds };
+function sublime(options) {
+  if (options.beside) return sublimeBeside(options, payloads);
+  return withSublime(options, async (site) => {
+    const { rate, readySeconds, megabytes } = await site.serve((port) =>
+      measureIntake(port, payloads),
+    );
+    return { 'messages/s': rate, 'resident MB': megabytes, 'seconds until ready': readySeconds };
   });
+}
 
 export const scenarios = {
   '50-rules': intake(few),
@@ -142,6 +160,7 @@ export const scenarios = {
   reconnect: intake(few, { reconnects: true }),
   maildir: intake(few, {}, { deliver: { maildir: 'mail/{user}' } }),
   ...(hasPostfix && { milter }),
+  import: importOnce,
   batch,
   ...stallScenarios(payloads[0], many.filters),
   'huge-mbox': hugeMbox,
@@ -154,3 +173,14 @@ export const scenarios = {
   'postgres-full-store': postgresFullStore,
   sublime,
 };
+
+/** Those that can be timed beside another build. */
+export const comparable = [
+  '50-rules',
+  '1000-rules',
+  'one-connection',
+  'reconnect',
+  'maildir',
+  'import',
+  'sublime',
+];

@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
@@ -43,17 +43,31 @@ export async function withDirectory(work) {
   }
 }
 
-export const withSite = (filters, config, work) =>
-  withDirectory((directory) => work(new Site(directory, filters, config)));
+/** The built command of another checkout. */
+export const commandIn = (checkout) => resolve(checkout, 'dist/cli/main.js');
 
-export const withSublime = ({ rules, lists }, work) =>
-  withSite([], { org_domains: ['bench.test'], lists: lists && resolve(lists) }, (site) => {
-    symlinkSync(resolve(rules), site.path('filters/sublime'));
+export const withSite = (filters, config, work, command = COMMAND) =>
+  withDirectory((directory) => work(new Site(directory, filters, config, command)));
+
+/** `files` are paths within `rules`. Without them, all of its rules are loaded. */
+export function withSublime({ rules, lists, files = [''], command }, work) {
+  const config = { org_domains: ['bench.test'], lists: lists && resolve(lists) };
+  const linkRules = (site) => {
+    for (const file of files) {
+      const link = site.path(join('filters/sublime', file));
+      mkdirSync(dirname(link), { recursive: true });
+      symlinkSync(resolve(rules, file), link);
+    }
     return work(site);
-  });
+  };
+  return withSite([], config, linkRules, command);
+}
 
 class Site {
-  constructor(directory, filters, config) {
+  #command;
+
+  constructor(directory, filters, config, command) {
+    this.#command = command;
     this.path = (name) => join(directory, name);
     const usual = {
       database: 'mail.db',
@@ -67,9 +81,13 @@ class Site {
 
   #start(args) {
     const log = openSync(this.path('output'), 'w');
-    return spawn(process.execPath, [COMMAND, ...args, '--config', this.path('mailweir.yaml')], {
-      stdio: ['ignore', log, log],
-    });
+    return spawn(
+      process.execPath,
+      [this.#command, ...args, '--config', this.path('mailweir.yaml')],
+      {
+        stdio: ['ignore', log, log],
+      },
+    );
   }
 
   get output() {
@@ -99,7 +117,11 @@ class Site {
         await sleep(10);
       }
       const readySeconds = (performance.now() - startedAt) / 1000;
-      const daemon = { kill: (signal) => child.kill(signal), cpuSeconds: () => cpuSeconds(child) };
+      const daemon = {
+        kill: (signal) => child.kill(signal),
+        cpuSeconds: () => cpuSeconds(child),
+        megabytes: () => peakMemory(child),
+      };
       return { ...(await work(Number(port), daemon)), readySeconds, megabytes: peakMemory(child) };
     } finally {
       child.kill();
