@@ -2,7 +2,7 @@
 import type { Problem, Span } from '../source/diagnostic.js';
 import { didYouMean } from '../source/suggestion.js';
 import type { Checked } from './checked.js';
-import type { Declaration, LoopItem } from './declaration.js';
+import { type Declaration, LoopItem } from './declaration.js';
 import type { Dialect } from './dialect.js';
 import { DEEPEST_NESTING, TOO_DEEP } from './limits.js';
 import { argumentFaults, parameterAt } from './signature-check.js';
@@ -151,7 +151,7 @@ export class Checker {
     this.#unknown(name, callee.span, `unknown function "${name}"`, hint);
     // It may be a misspelt loop, so a lone "." in its arguments is not reported as well.
     const isLoopLike = this.#loops.length === 0;
-    if (isLoopLike) this.#loops.push({ item: { current: null }, type: ANY });
+    if (isLoopLike) this.#loops.push({ item: new LoopItem(), type: ANY });
     const parts = args.map(({ value }) => this.check(value));
     if (isLoopLike) this.#loops.pop();
     return faulty(span, parts);
@@ -183,7 +183,7 @@ export class Checker {
     span: Span,
     isOperator = false,
   ): Checked {
-    const item: LoopItem = { current: null };
+    const item = new LoopItem();
     const args: Checked[] = [];
     const labelled = new Map<string, Checked>();
     let variable: string | undefined;

@@ -1,13 +1,13 @@
 /** Turns a checked tree into closures. No code is generated, so no text can become code. */
 import type { Problem, Severity, Span } from '../source/diagnostic.js';
 import type { Checked, CheckedCall } from './checked.js';
-import type { CallSite, Operand } from './declaration.js';
+import type { CallSite, Column, LoopItem, Operand } from './declaration.js';
 import type { Dialect } from './dialect.js';
 import { type Evaluate, Frame } from './frame.js';
 import { toJson } from './json.js';
 import { parameterAt } from './signature-check.js';
-import { BOOLEAN } from './types.js';
-import { EvaluationError, memberOf, type Value, WholeFloat } from './values.js';
+import { BOOLEAN, memberReader } from './types.js';
+import { EvaluationError, type Value, WholeFloat } from './values.js';
 import type { Workspace } from './workspace.js';
 
 export interface CompilerOptions {
@@ -19,6 +19,8 @@ export interface CompilerOptions {
 
 export class Compiler {
   readonly problems: Problem[] = [];
+  /** The first argument of each call that is being compiled, which for a loop is its array. */
+  readonly #arrays = new Map<LoopItem, Operand>();
 
   constructor(
     private readonly dialect: Dialect,
@@ -40,11 +42,14 @@ export class Compiler {
         return this.#constant(node, node.value);
       case 'item': {
         const { item } = node;
-        return { type, span, evaluate: () => item.current };
+        const array = this.#arrays.get(item);
+        const column = this.#column(item, 'item', array?.id);
+        return { type, span, column, evaluate: () => item.current };
       }
       case 'list': {
         const { list } = node;
-        return { type, span, list, evaluate: (frame) => list.items(frame) };
+        const id = this.#identify(`list ${node.name}`, []);
+        return { type, span, id, list, evaluate: (frame) => list.items(frame) };
       }
       case 'binding': {
         const { evaluate, volatile } = node.binding;
@@ -54,13 +59,14 @@ export class Compiler {
       case 'member': {
         const { name } = node;
         const target = this.#operand(node.target);
-        const evaluateTarget = target.evaluate;
+        const { column } = target;
         return this.#shared({
           type,
           span,
           id: this.#identify(`member ${name}`, [target]),
           isField: target.isField,
-          evaluate: (frame) => memberOf(evaluateTarget(frame), name),
+          column: column && this.#column(column.item, `column ${name}`, column.id),
+          evaluate: memberReader(target.type, name, target.evaluate),
         });
       }
       case 'call':
@@ -76,8 +82,11 @@ export class Compiler {
     const args = node.args.map((arg, index) => {
       const { perItem, accepts } = parameterAt(declaration, index) ?? {};
       const isLoopTest = perItem === true && accepts?.includes(BOOLEAN) === true;
-      return this.compile(arg, isLoopTest || (isTest && declaration.passesTruth));
+      const operand = this.compile(arg, isLoopTest || (isTest && declaration.passesTruth));
+      if (index === 0) this.#arrays.set(item, operand);
+      return operand;
     });
+    this.#arrays.delete(item);
     const labelled = new Map([...node.labelled].map(([name, arg]) => [name, this.compile(arg)]));
     const reporter = (severity: Severity) => (at: Span, message: string, hint?: string) => {
       this.problems.push({ severity, message, hint, span: at });
@@ -117,6 +126,12 @@ export class Compiler {
     const ids = operands.map(({ id }) => id);
     if (ids.includes(undefined)) return undefined;
     return this.options.workspace?.identify(`${ids.join()} ${title}`);
+  }
+
+  #column(item: LoopItem, title: string, within: number | undefined): Column | undefined {
+    const { workspace } = this.options;
+    if (within === undefined || !workspace) return undefined;
+    return { item, id: workspace.identify(`${within} ${title}`) };
   }
 
   #shared(operand: Operand): Operand {

@@ -64,13 +64,24 @@ export interface Operand {
   readonly constant?: Value;
   /** Equal for operands that are equal until the next `Frame.forget`. */
   readonly id?: number;
+  /** Set for a loop's item and its fields, if the array has an `id`. */
+  readonly column?: Column;
   readonly list?: NamedList;
   readonly isField?: boolean;
 }
 
 /** Holds the item that a loop has reached. */
-export interface LoopItem {
-  current: Value;
+export class LoopItem {
+  current: Value = null;
+  index = 0;
+  count = 0;
+}
+
+/** The same field of each item of an array. */
+export interface Column {
+  /** Equal in all loops that read that field of that array. */
+  readonly id: number;
+  readonly item: LoopItem;
 }
 
 /** What a function or operator may need to know of the dialect that calls it. */
@@ -133,12 +144,14 @@ export function applying<const Parameters extends readonly Parameter[]>(
 }
 
 function readerOf(call: CallSite, parameter: Parameter, index: number): (frame: Frame) => unknown {
+  const { read } = parameter;
   if (parameter.repeats) {
-    const rest = call.args.slice(index);
-    return (frame) => parameter.read(rest.map((operand) => operand.evaluate(frame)));
+    const rest = call.args.slice(index).map(({ evaluate }) => evaluate);
+    return (frame) => read(rest.map((evaluate) => evaluate(frame)));
   }
   const operand = parameter.labelled ? call.labelled.get(parameter.name) : call.args[index];
-  return operand ? (frame) => parameter.read(operand.evaluate(frame)) : () => undefined;
+  const evaluate = operand?.evaluate;
+  return evaluate ? (frame) => read(evaluate(frame)) : () => undefined;
 }
 
 export function signatureOf({ name, parameters }: Declaration): string {

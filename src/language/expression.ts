@@ -29,7 +29,7 @@ export interface Expression {
   readonly evaluate: Evaluate;
   /** Whether the value counts as a match in the dialect. */
   readonly holds: (frame: Frame) => boolean;
-  readonly probes?: Evaluate['probes'];
+  readonly guard?: Evaluate['guard'];
   /** If it was linted, as `Findings` has them. */
   readonly outcome?: boolean;
   readonly listUses?: readonly ListUse[];
@@ -87,7 +87,7 @@ export function compileParsed(
     constant,
     evaluate: withinLimits(isConnective ? onFirstUse(text, dialect, vocabulary, { traced }) : test),
     holds: withinLimits((frame: Frame) => holds(test(frame))),
-    probes: test.probes,
+    guard: test.guard,
     outcome: findings?.outcome,
     listUses: findings?.listUses,
   };

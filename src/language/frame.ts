@@ -1,15 +1,16 @@
 /** The state of evaluation on one message. A host extends it with what its fields read. */
 import type { Span } from '../source/diagnostic.js';
+import type { Guard } from './guard.js';
 import { Haystack } from './text/haystack.js';
 import type { Value } from './values.js';
 
 export interface Evaluate {
   (frame: Frame): Value;
   /**
-   * The test can hold only if one of these probes matches. A function that wraps it, such as `not`,
-   * does not inherit them.
+   * When a test cannot hold, or an array has no items. A function that wraps it, such as `not`, does
+   * not inherit it.
    */
-  readonly probes?: readonly number[];
+  readonly guard?: Guard;
 }
 
 /** Told of each sub-expression of a traced expression, parents entered before their children. */
@@ -30,6 +31,8 @@ export class Frame {
   /** Results that expressions share, in the slots that their Workspace gave out. */
   values: (Value | undefined)[] = [];
   haystacks: (Haystack | null | undefined)[] = [];
+  /** As `haystacks`, for texts that each item of an array has. */
+  columns: ({ readonly haystacks: Frame['haystacks']; unread: number } | undefined)[] = [];
   probes: Uint8Array | undefined;
   /** Reading the clock costs more than a usual step. A host whose steps can be long lowers it. */
   protected stepsBetweenClockReads = 32;
@@ -44,6 +47,7 @@ export class Frame {
   forget(): void {
     this.values = [];
     this.haystacks = [];
+    this.columns = [];
     this.probes = undefined;
   }
 

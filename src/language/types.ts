@@ -3,7 +3,7 @@
  * a value, so one declaration of a record serves the checker, the evaluator and the docs.
  */
 import type { TextForm } from './text-form.js';
-import { RecordValue, type Value } from './values.js';
+import { memberOf, RecordValue, type Value } from './values.js';
 
 export type Kind = 'any' | 'null' | 'boolean' | 'number' | 'text' | 'array' | 'map' | 'record';
 
@@ -92,40 +92,64 @@ export function record<Source>(
   declared: Readonly<Record<string, Field<Source>>>,
 ): RecordType<Source> {
   const fields = new Map(Object.entries(declared));
+  const layout = { fields, slots: new Map([...fields.keys()].map((key, slot) => [key, slot])) };
   return {
     kind: 'record',
     name,
     fields,
-    lift: (source) => new LazyRecord(fields, source),
+    lift: (source) => new LazyRecord(layout, source),
     sourceOf: (value) =>
-      value instanceof LazyRecord && value.fields === fields ? (value.source as Source) : undefined,
+      value instanceof LazyRecord && value.layout === layout ? (value.source as Source) : undefined,
   };
 }
 
+interface Layout<Source> {
+  readonly fields: ReadonlyMap<string, Field<Source>>;
+  /** Where a record keeps each field's value. */
+  readonly slots: ReadonlyMap<string, number>;
+}
+
 class LazyRecord<Source> extends RecordValue {
-  readonly #known = new Map<string, Value>();
+  readonly #known: (Value | undefined)[];
 
   constructor(
-    readonly fields: ReadonlyMap<string, Field<Source>>,
+    readonly layout: Layout<Source>,
     readonly source: Source,
   ) {
     super();
+    this.#known = new Array<undefined>(layout.slots.size);
   }
 
   get(name: string): Value {
-    let value = this.#known.get(name);
-    if (value === undefined) {
-      value = this.fields.get(name)?.read(this.source) ?? null;
-      this.#known.set(name, value);
-    }
-    return value;
+    const slot = this.layout.slots.get(name);
+    return slot === undefined ? null : this.at(slot, name);
+  }
+
+  at(slot: number, name: string): Value {
+    const known = this.#known[slot];
+    if (known !== undefined) return known;
+    return (this.#known[slot] = this.layout.fields.get(name)?.read(this.source) ?? null);
   }
 
   keys(): Iterable<string> {
-    return [...this.fields].flatMap(([name, { isOmitted }]) =>
+    return [...this.layout.fields].flatMap(([name, { isOmitted }]) =>
       isOmitted?.(this.source) ? [] : name,
     );
   }
+}
+
+/** Reads a member of what `read` gives. If that is of the type expected, the name is looked up here, once. */
+export function memberReader<Input>(
+  { fields }: Type,
+  name: string,
+  read: (input: Input) => Value,
+): (input: Input) => Value {
+  const slot = [...(fields?.keys() ?? [])].indexOf(name);
+  return (input) => {
+    const target = read(input);
+    const isExpected = target instanceof LazyRecord && target.layout.fields === fields;
+    return isExpected ? target.at(slot, name) : memberOf(target, name);
+  };
 }
 
 /** Whether the type leaves open what kind of value turns up. */

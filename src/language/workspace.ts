@@ -1,11 +1,13 @@
 /** Lets the expressions of one set share work: equal sub-expressions get the same slot. */
 import type { Evaluate, Frame } from './frame.js';
+import { LiteralPool } from './text/literal-pool.js';
 import { NeedlePool } from './text/needle-pool.js';
 import { PatternPool } from './text/pattern-pool.js';
 import { Prefilter } from './text/prefilter.js';
 
 /** All that filters seek in one text. */
 export interface Pools {
+  readonly literals: LiteralPool;
   readonly patterns: PatternPool;
   readonly text: NeedlePool;
   readonly folded: NeedlePool;
@@ -17,6 +19,7 @@ export class Workspace {
   readonly #closures = new Map<number, Evaluate>();
   readonly #valueSlots = new Map<number, number>();
   readonly #haystackSlots = new Map<number, number>();
+  readonly #columnSlots = new Map<number, number>();
   readonly #pools = new Map<number, Pools>();
 
   /** A small number that is equal for equal descriptions. */
@@ -36,17 +39,23 @@ export class Workspace {
   }
 
   /** Makes room for every slot. V8 would turn an array that is filled out of order into a hash table. */
-  prepare({ values, haystacks }: Frame): void {
+  prepare({ values, haystacks, columns }: Frame): void {
     values.length = this.#valueSlots.size;
     haystacks.length = this.#haystackSlots.size;
+    columns.length = this.#columnSlots.size;
   }
 
   haystackSlot(id: number): number {
     return allocate(this.#haystackSlots, id);
   }
 
+  columnSlot(id: number): number {
+    return allocate(this.#columnSlots, id);
+  }
+
   pools(id: number): Pools {
     const pools = this.#pools.get(id) ?? {
+      literals: new LiteralPool(),
       patterns: new PatternPool(),
       text: new NeedlePool('text'),
       folded: new NeedlePool('folded'),

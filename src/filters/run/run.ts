@@ -1,7 +1,7 @@
 /** The one evaluator: live mail, `explain`, `filter test` and `refilter` all get their verdict here. */
 import { OutOfTime, type Tracer } from '../../language/frame.js';
+import { type Skip, skipperFor } from '../../language/guard.js';
 import { TooLarge } from '../../language/limits.js';
-import { type Skip, skipperFor } from '../../language/text/prefilter.js';
 import { EvaluationError } from '../../language/values.js';
 import type { Message } from '../../message/message.js';
 import { Pending } from '../../message/pending.js';
@@ -57,7 +57,7 @@ const skippers = new WeakMap<readonly Filter[], Skip>();
 
 function skipperOf(filters: readonly Filter[]): Skip {
   const skip =
-    skippers.get(filters) ?? skipperFor(filters.map(({ expression }) => expression.probes));
+    skippers.get(filters) ?? skipperFor(filters.map(({ expression }) => expression.guard));
   skippers.set(filters, skip);
   return skip;
 }

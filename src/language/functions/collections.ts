@@ -1,6 +1,7 @@
 /** MQL's loops and the other functions on arrays and maps. */
 import { applying, type CallSite, type FunctionDeclaration } from '../declaration.js';
 import type { Evaluate, Frame } from '../frame.js';
+import { after, guarded } from '../guard.js';
 import { identityOf } from '../json.js';
 import {
   array,
@@ -28,25 +29,47 @@ export function looping(
   walk: (items: readonly Value[], holds: Holds, visit: Visit) => Value,
 ): (call: CallSite) => Evaluate {
   const ofEmpty = walk([], Boolean, (item) => item);
-  return ({ args, item: cursor, dialect }) => {
-    const [source, ...rest] = args;
-    const body = rest.at(-1)?.evaluate;
+  return ({ args, item: cursor, dialect: { holds } }) => {
+    const [source, ...rest] = args.map(({ evaluate }) => evaluate);
+    const body = rest.at(-1);
     return (frame: Frame) => {
-      const items = source?.evaluate(frame);
+      const items = source?.(frame);
       if (!isArray(items)) return ofNull;
       if (items.length === 0) return ofEmpty;
+      cursor.index = -1;
+      cursor.count = items.length;
       const visit: Visit = (item) => {
         frame.step();
+        cursor.index++;
         cursor.current = item;
         return body ? body(frame) : item;
       };
       try {
-        return walk(items, (item) => dialect.holds(visit(item)), visit);
+        return walk(items, (item) => holds(visit(item)), visit);
       } finally {
         // An item may be a large attachment, which must not outlive its message.
         cursor.current = null;
       }
     };
+  };
+}
+
+/** For a loop that finds nothing unless its array has items, and its test holds for one. */
+function seeking(build: (call: CallSite) => Evaluate): (call: CallSite) => Evaluate {
+  return (call) => {
+    const [array, test] = [call.arg(0), call.arg(1)];
+    const { id, evaluate: read } = array;
+    if (!call.workspace || id === undefined) return guarded(build(call), read.guard);
+    const { prefilter } = call.workspace;
+    const hasItems = prefilter.fact(`items ${id}`);
+    const recording: Evaluate = (frame) => {
+      const items = read(frame);
+      prefilter.record(hasItems, isArray(items) && items.length > 0, frame);
+      return items;
+    };
+    const evaluate = call.workspace.intern(call.workspace.identify(`items ${id}`), false, recording);
+    const loop = build({ ...call, args: [{ ...array, evaluate }, test] });
+    return guarded(loop, after([hasItems], test.evaluate.guard));
   };
 }
 
@@ -68,7 +91,7 @@ export const collectionFunctions: FunctionDeclaration[] = [
     example: ['any([1, 5], . > 3)', true],
     parameters: tested,
     returns: BOOLEAN,
-    build: looping(null, (items, holds) => items.some(holds)),
+    build: seeking(looping(null, (items, holds) => items.some(holds))),
   },
   {
     name: 'all',
@@ -84,7 +107,7 @@ export const collectionFunctions: FunctionDeclaration[] = [
     example: ['filter([1, 5, 7], . > 3)', [5, 7]],
     parameters: tested,
     returns: sameArray,
-    build: looping([], (items, holds) => items.filter(holds)),
+    build: seeking(looping([], (items, holds) => items.filter(holds))),
   },
   {
     name: 'ratio',

@@ -5,7 +5,7 @@ import { identityOf } from '../json.js';
 import { text, value } from '../parameters.js';
 import { compare } from '../text/code-points.js';
 import { fold } from '../text/fold.js';
-import { forText, glob, search } from '../text/search.js';
+import { among, forText, glob, search } from '../text/search.js';
 import { BOOLEAN, fits, NUMBER, TEXT } from '../types.js';
 import { isArray, isKeyed, isNumeric, magnitude, type Value } from '../values.js';
 import { withNegation } from './logic.js';
@@ -19,6 +19,7 @@ export function areEqual(left: Value, right: Value, ignoreCase: boolean): boolea
   }
   if (left === null || right === null) return null;
   if (typeof left === 'boolean') return typeof right === 'boolean' ? left === right : null;
+  if (typeof left === 'number' && typeof right === 'number') return left === right;
   const areAlike = [isNumeric, isArray, isKeyed].some((isKind) => isKind(left) && isKind(right));
   return areAlike ? identityOf(left) === identityOf(right) : null;
 }
@@ -40,7 +41,14 @@ function requireAlike(call: CallSite, left: Operand, right: Operand): void {
 function relate(call: CallSite, relation: Relation): Evaluate {
   const [left, right] = [call.arg(0), call.arg(1)];
   requireAlike(call, left, right);
-  return (frame) => relation(left.evaluate(frame), right.evaluate(frame));
+  const [readLeft, readRight] = [left.evaluate, right.evaluate];
+  return (frame) => relation(readLeft(frame), readRight(frame));
+}
+
+function mqlEquality(call: CallSite): Evaluate {
+  const plainly = relate(call, (left, right) => areEqual(left, right, false));
+  const { constant } = call.arg(1);
+  return (typeof constant === 'string' && among(call, call.arg(0), [constant])) || plainly;
 }
 
 const ORDERS = {
@@ -73,11 +81,12 @@ function range(lower: '<' | '<=', upper: '<' | '<='): Declaration {
       const [least, middle, most] = [call.arg(0), call.arg(1), call.arg(2)];
       requireAlike(call, least, middle);
       requireAlike(call, middle, most);
+      const [readLeast, readMiddle, readMost] = [least.evaluate, middle.evaluate, most.evaluate];
       return (frame) => {
-        const between = middle.evaluate(frame);
-        const first = isAbove(least.evaluate(frame), between);
+        const between = readMiddle(frame);
+        const first = isAbove(readLeast(frame), between);
         if (first === false) return false;
-        const second = isBelow(between, most.evaluate(frame));
+        const second = isBelow(between, readMost(frame));
         return second === false ? false : first && second;
       };
     },
@@ -91,7 +100,7 @@ export const mqlComparisons: Declaration[] = [
       compares: { relation: 'equals', ignoreCase: false },
       parameters: pair,
       returns: BOOLEAN,
-      build: (call) => relate(call, (left, right) => areEqual(left, right, false)),
+      build: mqlEquality,
     },
     '!=',
   ),

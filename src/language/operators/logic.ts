@@ -2,6 +2,7 @@
 import { isTruthy } from '../coercion.js';
 import type { CallSite, Declaration } from '../declaration.js';
 import type { Evaluate } from '../frame.js';
+import { after, anyOf, asPremise, type Guard, guarded } from '../guard.js';
 import { flag, integer, type Parameter, repeated, value } from '../parameters.js';
 import { BOOLEAN } from '../types.js';
 import type { Value } from '../values.js';
@@ -38,9 +39,27 @@ export function withNegation(test: Declaration, name: string): Declaration[] {
   return [test, { ...test, name, compares, build: (call) => negation(test.build(call)) }];
 }
 
-/** The probes of all the tests; undefined if any test has none, since it might then always hold. */
-const probesOfAll = (tests: readonly Evaluate[]) =>
-  tests.every(({ probes }) => probes) ? tests.flatMap(({ probes }) => probes ?? []) : undefined;
+/**
+ * The clauses of an `and` that is only tested, and its guard. Each opening clause that other filters
+ * may have too becomes a premise. The guard ends at the next: skipping the test for a later clause's
+ * sake would hide a failure of that one.
+ */
+function withPremises(
+  { args, workspace, dialect }: CallSite,
+  truth: Logic['truth'],
+): { tests: Evaluate[]; guard?: Guard } {
+  const tests = args.map(({ evaluate }) => evaluate);
+  const premises: number[] = [];
+  for (const { id, evaluate } of args) {
+    if (!workspace || id === undefined || evaluate.guard) break;
+    const fact = `clause ${id} ${dialect.loose}`;
+    const premise = workspace.prefilter.fact(fact);
+    const test = asPremise(workspace.prefilter, premise, (frame) => truth(evaluate(frame)) === true);
+    tests[premises.length] = workspace.intern(workspace.identify(fact), true, test);
+    premises.push(premise);
+  }
+  return { tests, guard: after(premises, tests[premises.length]?.guard) };
+}
 
 function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
   const testsOf = (call: CallSite, from = 0) =>
@@ -55,10 +74,13 @@ function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
     returns: BOOLEAN,
     passesTruth: true,
     build(call) {
-      const tests = testsOf(call);
+      const written = testsOf(call);
       // After a null, `and` cannot be true. Stopping there spares the costly tests that rules put last.
       const endsAtNull = call.isTest && !decisive;
-      const evaluate: Evaluate = (frame) => {
+      const { tests, guard } = endsAtNull
+        ? withPremises(call, truth)
+        : { tests: written, guard: call.isTest ? anyOf(written) : undefined };
+      return guarded((frame) => {
         let undecided: boolean | null = !decisive;
         for (const test of tests) {
           const result = truth(test(frame));
@@ -68,10 +90,7 @@ function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
           undecided = null;
         }
         return undecided;
-      };
-      // `and` takes only its first clause's probes: skipping it for a later clause's sake would
-      // hide a failure of the first.
-      return Object.assign(evaluate, { probes: probesOfAll(decisive ? tests : tests.slice(0, 1)) });
+      }, guard);
     },
   });
 

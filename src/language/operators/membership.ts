@@ -4,6 +4,7 @@ import type { Evaluate, Frame } from '../frame.js';
 import { identityOf } from '../json.js';
 import { array, value } from '../parameters.js';
 import { fold } from '../text/fold.js';
+import { among } from '../text/search.js';
 import { BOOLEAN, fits, itemType } from '../types.js';
 import { isArray, type Value } from '../values.js';
 import { areEqual } from './comparison.js';
@@ -46,6 +47,12 @@ function membership(name: string, options: MembershipOptions): Declaration[] {
     const { type, span, evaluate } = call.arg(0);
     const items = itemType(call.arg(1).type);
     if (!fits(type, items)) call.error(span, `cannot look for ${type.name} among ${items.name}`);
+    const { constant } = call.arg(1);
+    if (type.kind === 'text' && !options.ignoreCase && isArray(constant)) {
+      const literals = constant.filter((item) => typeof item === 'string');
+      const shared = among(call, call.arg(0), literals);
+      if (shared) return shared;
+    }
     const find = finderFor(call, options);
     return (frame) => {
       const sought = evaluate(frame);

@@ -1,6 +1,7 @@
 /**
- * Rules out most tests of a filter set without running them. A probe is a needle or pattern that a
- * text must contain for a test to hold. One pass over a text answers all the probes for that text.
+ * Rules out most tests of a filter set without running them. A probe is something that a test needs
+ * in order to hold: a needle or pattern in a text, or the truth of a clause that other tests have too.
+ * One pass over a text answers all the probes for that text.
  */
 import type { Frame } from '../frame.js';
 import type { Haystack } from './haystack.js';
@@ -11,68 +12,66 @@ export interface Pool {
   candidates(haystack: Haystack): readonly number[] | null;
 }
 
+/** One text, or one for each item of an array. Undefined until the filters have read them all. */
+export type Texts = (frame: Frame) => readonly (Haystack | null)[] | undefined;
+
 interface Search {
-  readonly read: (frame: Frame) => Haystack | null;
+  readonly texts: Texts;
   readonly candidatesIn: Pool['candidates'];
   /** The probe's number for each entry of the pool. */
   readonly probes: number[];
 }
 
-/** What `Frame.probes` holds for a probe once its text has been searched. Until then it is 0. */
-const [ABSENT, POSSIBLE] = [1, 2];
+/** What `Frame.probes` holds for each probe. */
+export const [UNKNOWN, ABSENT, PRESENT] = [0, 1, 2];
 
 export class Prefilter {
   readonly #byPool = new Map<Pool, Search>();
-  readonly #byProbe: Search[] = [];
+  readonly #byFact = new Map<string, number>();
+  readonly #searches: (Search | undefined)[] = [];
 
-  /** Gives the number of the probe for a pool's entry. `read` gives the text to search. */
-  probe(read: Search['read'], pool: Pool, entry: number): number {
+  /** Gives the number of the probe for a pool's entry. */
+  probe(texts: Texts, pool: Pool, entry: number): number {
     const search = this.#byPool.get(pool) ?? {
-      read,
+      texts,
       candidatesIn: (haystack: Haystack) => pool.candidates(haystack),
       probes: [],
     };
     this.#byPool.set(pool, search);
-    return (search.probes[entry] ??= this.#byProbe.push(search) - 1);
+    return (search.probes[entry] ??= this.#searches.push(search) - 1);
   }
 
-  /** False if the probe is not in its text. May have to read the text, and throws if that fails. */
+  /** Gives the number of a probe that is not searched for. Whoever learns the fact calls `record`. */
+  fact(description: string): number {
+    const probe = this.#byFact.get(description) ?? this.#searches.push(undefined) - 1;
+    this.#byFact.set(description, probe);
+    return probe;
+  }
+
+  record(probe: number, isPresent: boolean, frame: Frame): void {
+    this.#answersOf(frame)[probe] = isPresent ? PRESENT : ABSENT;
+  }
+
+  /** False if the probe is not in its text, which the caller has read. */
   mayMatch(probe: number, frame: Frame): boolean {
-    if (!frame.probes?.[probe]) this.#search(this.#byProbe[probe] as Search, frame);
-    return frame.probes?.[probe] === POSSIBLE;
+    if (!frame.probes?.[probe]) this.#search(this.#searches[probe] as Search, frame);
+    return frame.probes?.[probe] !== ABSENT;
   }
 
-  #search({ read, candidatesIn, probes }: Search, frame: Frame): void {
-    const haystack = read(frame);
-    const candidates = haystack ? haystack.search(candidatesIn) : [];
-    if (frame.probes?.length !== this.#byProbe.length)
-      frame.probes = new Uint8Array(this.#byProbe.length);
-    const known = frame.probes;
-    for (const probe of probes) known[probe] = candidates ? ABSENT : POSSIBLE;
-    for (const entry of candidates ?? []) known[probes[entry] as number] = POSSIBLE;
-  }
-}
-
-/** Gives the first index, from this one on, whose test is not yet ruled out. */
-export type Skip = (from: number, frame: Frame) => number;
-
-/**
- * Takes the probes of each test. They are packed together, since with a thousand filters the time
- * would otherwise go in fetching each one's objects from memory.
- */
-export function skipperFor(tests: readonly (readonly number[] | undefined)[]): Skip {
-  const packed = Int32Array.from(tests.flatMap((probes) => probes ?? []));
-  let total = 0;
-  const starts = Int32Array.from([undefined, ...tests], (probes) => (total += probes?.length ?? 0));
-  return (from, { probes }) => {
-    if (!probes) return from;
-    for (let index = from; index < tests.length; index++) {
-      const start = starts[index] as number;
-      const end = starts[index + 1] as number;
-      if (start === end) return index;
-      for (let at = start; at < end; at++)
-        if (probes[packed[at] as number] !== ABSENT) return index;
+  #search({ texts, candidatesIn, probes }: Search, frame: Frame): void {
+    const haystacks = texts(frame);
+    if (!haystacks) return;
+    const found = haystacks.map((haystack) => (haystack ? haystack.search(candidatesIn) : []));
+    const answers = this.#answersOf(frame);
+    const otherwise = found.includes(null) ? PRESENT : ABSENT;
+    for (const probe of probes) answers[probe] = otherwise;
+    for (const entries of found) {
+      for (const entry of entries ?? []) answers[probes[entry] as number] = PRESENT;
     }
-    return tests.length;
-  };
+  }
+
+  #answersOf(frame: Frame): Uint8Array {
+    const { length } = this.#searches;
+    return frame.probes?.length === length ? frame.probes : (frame.probes = new Uint8Array(length));
+  }
 }

@@ -1,45 +1,78 @@
 /** Prepares a call's text arguments for use. A literal is prepared once, at load. */
-import type { CallSite, Operand } from '../declaration.js';
+import type { CallSite, Column, Operand } from '../declaration.js';
 import type { Frame } from '../frame.js';
 import { EvaluationError, type Value } from '../values.js';
+import type { Workspace } from '../workspace.js';
 import { Haystack } from './haystack.js';
+import type { Texts } from './prefilter.js';
 
 /** Makes text of a value; null if the value cannot serve as text. */
 export type Coercion = (value: Value) => string | null;
 
+type Read = (frame: Frame) => Haystack | null;
+
 interface HaystackSource {
-  /** Equal wherever the same text is searched; undefined if it is not shared. */
-  readonly id: number | undefined;
-  readonly read: (frame: Frame) => Haystack | null;
+  readonly read: Read;
+  /** Set if other calls may search the same text. The id is equal in all of them. */
+  readonly shared?: { readonly id: number; readonly texts: Texts };
 }
+
+/** The texts of a longer array are not kept, nor searched in one step. */
+const LONGEST_COLUMN = 256;
 
 const textOnly: Coercion = (value) => (typeof value === 'string' ? value : null);
 
 /** The text that a call searches. Calls that search the same text share one Haystack. */
 export function haystackOf(call: CallSite, operand: Operand, coerce = textOnly): HaystackSource {
   const { workspace } = call;
-  const { evaluate, constant } = operand;
+  const { evaluate, constant, column } = operand;
   const wrap = (value: Value, frame?: Frame) => {
     const text = coerce(value);
     return text === null ? null : (frame?.haystackFor(text) ?? new Haystack(text));
   };
   if (constant !== undefined) {
     const haystack = wrap(constant);
-    return { id: undefined, read: () => haystack };
+    return { read: () => haystack };
   }
-  if (!workspace || operand.id === undefined) {
-    return { id: undefined, read: (frame) => wrap(evaluate(frame), frame) };
-  }
-  const id = workspace.identify(`haystack ${operand.id} ${coerce.name}`);
+  const read: Read = (frame) => wrap(evaluate(frame), frame);
+  const textId = column?.id ?? operand.id;
+  if (!workspace || textId === undefined) return { read };
+  const id = workspace.identify(`haystack ${textId} ${coerce.name}`);
+  return column ? forEachItem(workspace, id, column, read) : forMessage(workspace, id, read);
+}
+
+function forMessage(workspace: Workspace, id: number, make: Read): HaystackSource {
   const slot = workspace.haystackSlot(id);
-  return {
-    id,
-    read(frame) {
-      if (slot >= frame.haystacks.length) workspace.prepare(frame);
-      const known = frame.haystacks[slot];
-      return known === undefined ? (frame.haystacks[slot] = wrap(evaluate(frame), frame)) : known;
-    },
+  const read: Read = (frame) => {
+    if (slot >= frame.haystacks.length) workspace.prepare(frame);
+    const known = frame.haystacks[slot];
+    return known === undefined ? (frame.haystacks[slot] = make(frame)) : known;
   };
+  return { read, shared: { id, texts: (frame) => [read(frame)] } };
+}
+
+/**
+ * Keeps the texts as loops read them. None is read ahead: a loop may end
+ * early, and to read an item may find a problem or start a scan.
+ */
+function forEachItem(workspace: Workspace, id: number, { item }: Column, make: Read): HaystackSource {
+  const slot = workspace.columnSlot(id);
+  const read: Read = (frame) => {
+    const { index, count } = item;
+    if (count > LONGEST_COLUMN) return make(frame);
+    if (slot >= frame.columns.length) workspace.prepare(frame);
+    const column = (frame.columns[slot] ??= { haystacks: new Array<undefined>(count), unread: count });
+    const known = column.haystacks[index];
+    if (known !== undefined) return known;
+    const haystack = (column.haystacks[index] = make(frame));
+    column.unread--;
+    return haystack;
+  };
+  const texts: Texts = ({ columns }) => {
+    const column = columns[slot];
+    return column?.unread === 0 ? (column.haystacks as (Haystack | null)[]) : undefined;
+  };
+  return { read, shared: { id, texts } };
 }
 
 const MOST_REMEMBERED = 64;
@@ -66,9 +99,10 @@ export function prepared<Result>(
     }
     return () => result;
   }
+  const { evaluate } = operand;
   const remembered = new Map<string, Result>();
   return (frame) => {
-    const text = coerce(operand.evaluate(frame));
+    const text = coerce(evaluate(frame));
     if (text === null) return null;
     const result = remembered.get(text) ?? make(text, false);
     if (remembered.size >= MOST_REMEMBERED) remembered.clear();

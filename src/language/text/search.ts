@@ -1,6 +1,7 @@
 /** Tests of one text against any of several needles, globs or patterns. */
 import type { CallSite, Declaration, Operand } from '../declaration.js';
 import type { Evaluate } from '../frame.js';
+import { guarded } from '../guard.js';
 import type { Pools } from '../workspace.js';
 import { fold } from './fold.js';
 import type { Haystack } from './haystack.js';
@@ -27,36 +28,60 @@ export function search(
   searcher: Searcher,
   coerce?: Coercion,
 ): Evaluate {
-  const { id, read } = haystackOf(call, subject, coerce);
+  const { read, shared } = haystackOf(call, subject, coerce);
   const { workspace } = call;
-  const probes: number[] = [];
-  const make = (needle: string, isLiteral: boolean, operand: Operand) => {
-    const { holds, enter, pattern } = searcher(needle);
-    if (isLiteral && pattern) warnOfPattern(call, operand, pattern);
-    if (!isLiteral || !workspace || id === undefined || !enter) return { holds, probe: undefined };
-    const [pool, entry] = enter(workspace.pools(id));
-    const probe = entry === undefined ? undefined : workspace.prefilter.probe(read, pool, entry);
-    if (probe !== undefined) probes.push(probe);
-    return { holds, probe };
-  };
-  const tests = needles.map((needle) =>
-    prepared(call, needle, (text, isLiteral) => make(text, isLiteral, needle), coerce),
-  );
+  const prefilter = workspace?.prefilter;
+  const probes = needles.map((): number | undefined => undefined);
+  const tests = needles.map((operand, index) => {
+    const make = (needle: string, isLiteral: boolean) => {
+      const { holds, enter, pattern } = searcher(needle);
+      if (isLiteral && pattern) warnOfPattern(call, operand, pattern);
+      if (!isLiteral || !workspace || !shared || !enter) return holds;
+      const [pool, entry] = enter(workspace.pools(shared.id));
+      if (entry !== undefined) probes[index] = prefilter?.probe(shared.texts, pool, entry);
+      return holds;
+    };
+    return prepared(call, operand, make, coerce);
+  });
   const evaluate: Evaluate = (frame) => {
     const haystack = read(frame);
-    if (haystack === null) return null;
     let result: false | null = null;
-    for (const prepare of tests) {
-      const test = prepare(frame);
-      if (test === null) continue;
-      const isPossible =
-        test.probe === undefined || workspace?.prefilter.mayMatch(test.probe, frame);
-      if (isPossible && haystack.search(test.holds)) return true;
+    for (let index = 0; index < probes.length; index++) {
+      const probe = probes[index];
+      // Asked even of a null text, so that later filters know the answer.
+      const isPossible = probe === undefined || prefilter?.mayMatch(probe, frame);
+      if (haystack === null) continue;
+      if (isPossible) {
+        const holds = tests[index]?.(frame);
+        if (!holds) continue;
+        if (haystack.search(holds)) return true;
+      }
       result = false;
     }
     return result;
   };
-  return probes.length < needles.length ? evaluate : Object.assign(evaluate, { probes });
+  const isGuarded = probes.every((probe) => probe !== undefined);
+  return guarded(evaluate, isGuarded ? { premises: [], probes } : undefined);
+}
+
+/** Whether the text is one of the literals; null if it is no text. Undefined if it is not shared. */
+export function among(
+  call: CallSite,
+  subject: Operand,
+  literals: readonly string[],
+): Evaluate | undefined {
+  const { read, shared } = haystackOf(call, subject);
+  if (!call.workspace || !shared) return undefined;
+  const { prefilter } = call.workspace;
+  const pool = call.workspace.pools(shared.id).literals;
+  const set = new Set(literals);
+  const probe = prefilter.probe(shared.texts, pool, pool.add(set));
+  const evaluate: Evaluate = (frame) => {
+    const haystack = read(frame);
+    const isPossible = prefilter.mayMatch(probe, frame);
+    return haystack && isPossible && set.has(haystack.text);
+  };
+  return guarded(evaluate, { premises: [], probes: [probe] });
 }
 
 /** Only Manitou's dialect promises Perl's meaning. In the others, RE2's is the right one. */

@@ -1,0 +1,83 @@
+/**
+ * Tells that a test will not hold, from what earlier tests have found. A guard follows the order in
+ * which its test reads, and reads nothing itself. So to skip a test hides no failure, no problem of
+ * the message and no look-up.
+ */
+import type { Evaluate, Frame } from './frame.js';
+import { ABSENT, PRESENT, type Prefilter, UNKNOWN } from './text/prefilter.js';
+
+export interface Guard {
+  /** Facts that the test asks first, in its order. It ends at one that is absent. */
+  readonly premises: readonly number[];
+  /** After those, it can hold only if one of these is present. Empty if that is not known. */
+  readonly probes: readonly number[];
+}
+
+export const guarded = (evaluate: (frame: Frame) => ReturnType<Evaluate>, guard?: Guard): Evaluate =>
+  Object.assign(evaluate, { guard });
+
+/** For a test that asks these premises, and then goes on as `next` says. */
+export function after(premises: readonly number[], next: Guard | undefined): Guard | undefined {
+  if (premises.length === 0) return next;
+  return { premises: [...premises, ...(next?.premises ?? [])], probes: next?.probes ?? [] };
+}
+
+/** For a test that holds if any of these does. One without a guard might always hold. */
+export function anyOf(tests: readonly Evaluate[]): Guard | undefined {
+  const probes: number[] = [];
+  for (const { guard } of tests) {
+    if (!guard) return undefined;
+    for (const probe of guard.premises.length > 0 ? guard.premises.slice(0, 1) : guard.probes) {
+      probes.push(probe);
+    }
+  }
+  return { premises: [], probes };
+}
+
+/** The test, run only until its truth is known. */
+export function asPremise(
+  prefilter: Prefilter,
+  premise: number,
+  holds: (frame: Frame) => boolean,
+): Evaluate {
+  return (frame) => {
+    const known = frame.probes?.[premise] ?? UNKNOWN;
+    if (known !== UNKNOWN) return known === PRESENT;
+    const result = holds(frame);
+    prefilter.record(premise, result, frame);
+    return result;
+  };
+}
+
+/** Gives the first index, from this one on, whose test is not yet ruled out. */
+export type Skip = (from: number, frame: Frame) => number;
+
+/**
+ * The guards are packed together, since with a thousand filters the time would otherwise go in
+ * fetching each one's objects from memory.
+ */
+export function skipperFor(guards: readonly (Guard | undefined)[]): Skip {
+  const runs = guards.flatMap((guard) => [guard?.premises ?? [], guard?.probes ?? []]);
+  const packed = Int32Array.from(runs.flat());
+  let total = 0;
+  const starts = Int32Array.from([[], ...runs], (run) => (total += run.length));
+
+  function isRuledOut(index: number, answers: Uint8Array): boolean {
+    const middle = starts[2 * index + 1] as number;
+    const end = starts[2 * index + 2] as number;
+    for (let at = starts[2 * index] as number; at < middle; at++) {
+      const answer = answers[packed[at] as number];
+      if (answer !== PRESENT) return answer === ABSENT;
+    }
+    for (let at = middle; at < end; at++) {
+      if (answers[packed[at] as number] !== ABSENT) return false;
+    }
+    return middle < end;
+  }
+
+  return (from, { probes }) => {
+    let index = from;
+    while (probes && index < guards.length && isRuledOut(index, probes)) index++;
+    return index;
+  };
+}
