@@ -37,20 +37,30 @@ export function parseUrl(written: string, assumeHost = false): Url {
   const scheme = (plain ?? dotted)?.toLowerCase();
   const [, location = '', query, fragment] =
     TAIL.exec(text.slice((scheme?.length ?? -1) + 1)) ?? [];
-  const common = { text, scheme, query: query || undefined, fragment: fragment || undefined };
-  if (scheme === 'mailto') {
-    return { ...common, host: hostOf(unescaped(location).split(',', 1).join()) || undefined };
-  }
-  const hasHost = location.startsWith('//') || (scheme ? DEFAULT_PORTS.has(scheme) : assumeHost);
-  if (!hasHost) return { ...common, path: location || undefined };
-  // Browsers take a backslash for a slash, and any number of them before the host.
-  const [, authority = '', path] = /^[/\\]*([^/\\]*)(.*)$/s.exec(location) ?? [];
-  const parts = parseAuthority(authority);
-  const port = parts.port ?? DEFAULT_PORTS.get(scheme ?? '');
-  return { ...common, ...parts, port, path: path || undefined };
+  const { username, password, host, writtenHost, port, path } = parseLocation(location, scheme, assumeHost);
+  return {
+    text,
+    scheme,
+    username,
+    password,
+    host,
+    writtenHost,
+    port,
+    path: path || undefined,
+    query: query || undefined,
+    fragment: fragment || undefined,
+  };
 }
 
-function parseAuthority(authority: string): Partial<Url> {
+/** What lies between the scheme and the query. */
+function parseLocation(location: string, scheme: string | undefined, assumeHost: boolean): Partial<Url> {
+  if (scheme === 'mailto') {
+    return { host: hostOf(unescaped(location).split(',', 1).join()) || undefined };
+  }
+  const hasHost = location.startsWith('//') || (scheme ? DEFAULT_PORTS.has(scheme) : assumeHost);
+  if (!hasHost) return { path: location };
+  // Browsers take a backslash for a slash, and any number of them before the host.
+  const [, authority = '', path] = /^[/\\]*([^/\\]*)(.*)$/s.exec(location) ?? [];
   const at = authority.lastIndexOf('@');
   const [, username, password] = /^([^:]*):?(.*)$/s.exec(authority.slice(0, Math.max(at, 0))) ?? [];
   const [, writtenHost = '', port] =
@@ -61,7 +71,8 @@ function parseAuthority(authority: string): Partial<Url> {
     password: password || undefined,
     host: (visited?.hostname ?? writtenHost.toLowerCase()) || undefined,
     writtenHost,
-    port: port === undefined ? undefined : Number(port),
+    port: port === undefined ? DEFAULT_PORTS.get(scheme ?? '') : Number(port),
+    path,
   };
 }
 
