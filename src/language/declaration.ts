@@ -130,28 +130,26 @@ export function applying<const Parameters extends readonly Parameter[]>(
   apply: Apply<Parameters>,
 ): Pick<Declaration, 'parameters' | 'build'> {
   const applyTo = apply as (...args: unknown[]) => Value;
+  const readers = parameters.map(({ read }) => read);
   return {
     parameters,
     build(call) {
-      const readers = parameters.map((parameter, index) => readerOf(call, parameter, index));
+      const operands = parameters.map((parameter, index) => operandFor(call, parameter, index));
       return (frame) => {
-        const args: unknown[] = [];
-        for (const read of readers) args.push(read(frame));
+        const args = operands.map((evaluate, index) => evaluate && readers[index]?.(evaluate(frame)));
         return args.includes(UNUSABLE) ? null : applyTo(...args, frame);
       };
     },
   };
 }
 
-function readerOf(call: CallSite, parameter: Parameter, index: number): (frame: Frame) => unknown {
-  const { read } = parameter;
+/** Undefined for an optional argument that is not given. */
+function operandFor(call: CallSite, parameter: Parameter, index: number): Evaluate | undefined {
   if (parameter.repeats) {
     const rest = call.args.slice(index).map(({ evaluate }) => evaluate);
-    return (frame) => read(rest.map((evaluate) => evaluate(frame)));
+    return (frame) => rest.map((evaluate) => evaluate(frame));
   }
-  const operand = parameter.labelled ? call.labelled.get(parameter.name) : call.args[index];
-  const evaluate = operand?.evaluate;
-  return evaluate ? (frame) => read(evaluate(frame)) : () => undefined;
+  return (parameter.labelled ? call.labelled.get(parameter.name) : call.args[index])?.evaluate;
 }
 
 export function signatureOf({ name, parameters }: Declaration): string {

@@ -3,6 +3,7 @@
  * which its test reads, and reads nothing itself. So to skip a test hides no failure, no problem of
  * the message and no look-up.
  */
+import type { DialectTraits } from './declaration.js';
 import type { Evaluate, Frame } from './frame.js';
 import { ABSENT, PRESENT, type Prefilter, UNKNOWN } from './text/prefilter.js';
 
@@ -38,12 +39,13 @@ export function anyOf(tests: readonly Evaluate[]): Guard | undefined {
 export function asPremise(
   prefilter: Prefilter,
   premise: number,
-  holds: (frame: Frame) => boolean,
+  test: Evaluate,
+  holds: DialectTraits['holds'],
 ): Evaluate {
   return (frame) => {
     const known = frame.probes?.[premise] ?? UNKNOWN;
     if (known !== UNKNOWN) return known === PRESENT;
-    const result = holds(frame);
+    const result = holds(test(frame));
     prefilter.record(premise, result, frame);
     return result;
   };
@@ -52,32 +54,35 @@ export function asPremise(
 /** Gives the first index, from this one on, whose test is not yet ruled out. */
 export type Skip = (from: number, frame: Frame) => number;
 
+export const skipNone: Skip = (from) => from;
+
 /**
- * The guards are packed together, since with a thousand filters the time would otherwise go in
+ * The guards are packed together, since with a thousand tests the time would otherwise go in
  * fetching each one's objects from memory.
  */
 export function skipperFor(guards: readonly (Guard | undefined)[]): Skip {
+  if (!guards.some(Boolean)) return skipNone;
+  const { length } = guards;
   const runs = guards.flatMap((guard) => [guard?.premises ?? [], guard?.probes ?? []]);
-  const packed = Int32Array.from(runs.flat());
-  let total = 0;
-  const starts = Int32Array.from([[], ...runs], (run) => (total += run.length));
-
-  function isRuledOut(index: number, answers: Uint8Array): boolean {
-    const middle = starts[2 * index + 1] as number;
-    const end = starts[2 * index + 2] as number;
-    for (let at = starts[2 * index] as number; at < middle; at++) {
-      const answer = answers[packed[at] as number];
-      if (answer !== PRESENT) return answer === ABSENT;
-    }
-    for (let at = middle; at < end; at++) {
-      if (answers[packed[at] as number] !== ABSENT) return false;
-    }
-    return middle < end;
-  }
-
+  let end = runs.length + 1;
+  // First where each run of premises or probes starts, and then the runs.
+  const packed = [[end], runs.map((run) => (end += run.length)), ...runs].flat();
   return (from, { probes }) => {
     let index = from;
-    while (probes && index < guards.length && isRuledOut(index, probes)) index++;
+    while (probes && index < length && isRuledOut(packed, 2 * index, probes)) index++;
     return index;
   };
+}
+
+function isRuledOut(packed: readonly number[], run: number, answers: Uint8Array): boolean {
+  const middle = packed[run + 1] as number;
+  const end = packed[run + 2] as number;
+  for (let at = packed[run] as number; at < middle; at++) {
+    const answer = answers[packed[at] as number];
+    if (answer !== PRESENT) return answer === ABSENT;
+  }
+  for (let at = middle; at < end; at++) {
+    if (answers[packed[at] as number] !== ABSENT) return false;
+  }
+  return middle < end;
 }

@@ -3,7 +3,7 @@ import type { Evaluate, Frame } from './frame.js';
 import { LiteralPool } from './text/literal-pool.js';
 import { NeedlePool } from './text/needle-pool.js';
 import { PatternPool } from './text/pattern-pool.js';
-import { Prefilter } from './text/prefilter.js';
+import { type HaystackSource, Prefilter } from './text/prefilter.js';
 
 /** All that filters seek in one text. */
 export interface Pools {
@@ -20,6 +20,7 @@ export class Workspace {
   readonly #valueSlots = new Map<number, number>();
   readonly #haystackSlots = new Map<number, number>();
   readonly #columnSlots = new Map<number, number>();
+  readonly #haystackSources = new Map<number, HaystackSource>();
   readonly #pools = new Map<number, Pools>();
 
   /** A small number that is equal for equal descriptions. */
@@ -32,6 +33,13 @@ export class Workspace {
     const key = isTest ? -1 - id : id;
     if (!this.#closures.has(key)) this.#closures.set(key, evaluate);
     return this.#closures.get(key) as Evaluate;
+  }
+
+  /** As `intern`, for the readers of a text. */
+  haystackSource(id: number, make: () => HaystackSource): HaystackSource {
+    const source = this.#haystackSources.get(id) ?? make();
+    this.#haystackSources.set(id, source);
+    return source;
   }
 
   valueSlot(id: number): number {

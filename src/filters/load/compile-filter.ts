@@ -40,7 +40,9 @@ export function compileFilter(
   diagnostics.push(...found.diagnostics, ...unknownIdentities(definition, settings));
   const expressions = [expression, ...actions.flatMap((action) => action.expressions)];
   const uses = new Set(expressions.flatMap(({ conditions }) => [...conditions.keys()]));
-  return { ...definition, limit: limitOf(definition), expression, actions, uses, diagnostics };
+  // V8 gives each object that begins with a spread a shape of its own, which makes it slow to read.
+  const compiled = { limit: limitOf(definition), expression, actions, uses, diagnostics };
+  return Object.assign({}, definition, compiled);
 }
 
 export function compileActions(

@@ -1,6 +1,6 @@
 /** The one evaluator: live mail, `explain`, `filter test` and `refilter` all get their verdict here. */
 import { OutOfTime, type Tracer } from '../../language/frame.js';
-import { type Skip, skipperFor } from '../../language/guard.js';
+import { skipNone, skipperFor, type Skip } from '../../language/guard.js';
 import { TooLarge } from '../../language/limits.js';
 import { EvaluationError } from '../../language/values.js';
 import type { Message } from '../../message/message.js';
@@ -90,7 +90,7 @@ export async function runFilters(
   const state = new RunState(message, context, set.settings, history, shared, scans);
   const clock = new RunClock(timeLimit, filterLimit);
   const filters = set.active[context.direction];
-  const skip: Skip = observer ? (index) => index : skipperOf(filters);
+  const skip = observer ? skipNone : skipperOf(filters);
   const matched: string[] = [];
   const failures: FilterFailure[] = [];
   const problems: Overrun[] = [];

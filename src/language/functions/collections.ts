@@ -1,7 +1,7 @@
 /** MQL's loops and the other functions on arrays and maps. */
 import { applying, type CallSite, type FunctionDeclaration } from '../declaration.js';
 import type { Evaluate, Frame } from '../frame.js';
-import { after, guarded } from '../guard.js';
+import { after, guarded, skipperFor } from '../guard.js';
 import { identityOf } from '../json.js';
 import {
   array,
@@ -61,13 +61,13 @@ function seeking(build: (call: CallSite) => Evaluate): (call: CallSite) => Evalu
     const { id, evaluate: read } = array;
     if (!call.workspace || id === undefined) return guarded(build(call), read.guard);
     const { prefilter } = call.workspace;
-    const hasItems = prefilter.fact(`items ${id}`);
-    const recording: Evaluate = (frame) => {
+    const hasItems = prefilter.fact(call.workspace.identify(`items ${id}`));
+    const skip = skipperFor([test.evaluate.guard]);
+    const evaluate: Evaluate = (frame) => {
       const items = read(frame);
       prefilter.record(hasItems, isArray(items) && items.length > 0, frame);
-      return items;
+      return isArray(items) && skip(0, frame) > 0 ? [] : items;
     };
-    const evaluate = call.workspace.intern(call.workspace.identify(`items ${id}`), false, recording);
     const loop = build({ ...call, args: [{ ...array, evaluate }, test] });
     return guarded(loop, after([hasItems], test.evaluate.guard));
   };

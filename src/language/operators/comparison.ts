@@ -24,6 +24,8 @@ export function areEqual(left: Value, right: Value, ignoreCase: boolean): boolea
   return areAlike ? identityOf(left) === identityOf(right) : null;
 }
 
+const areIdentical: Relation = (left, right) => areEqual(left, right, false);
+
 function ordering(holds: (order: number) => boolean, ignoreCase: boolean): Relation {
   return (left, right) => {
     if (isNumeric(left) && isNumeric(right)) return holds(magnitude(left) - magnitude(right));
@@ -42,11 +44,13 @@ function relate(call: CallSite, relation: Relation): Evaluate {
   const [left, right] = [call.arg(0), call.arg(1)];
   requireAlike(call, left, right);
   const [readLeft, readRight] = [left.evaluate, right.evaluate];
+  const { constant } = right;
+  if (constant !== undefined) return (frame) => relation(readLeft(frame), constant);
   return (frame) => relation(readLeft(frame), readRight(frame));
 }
 
 function mqlEquality(call: CallSite): Evaluate {
-  const plainly = relate(call, (left, right) => areEqual(left, right, false));
+  const plainly = relate(call, areIdentical);
   const { constant } = call.arg(1);
   return (typeof constant === 'string' && among(call, call.arg(0), [constant])) || plainly;
 }
@@ -61,13 +65,16 @@ const ordered = value('operand', NUMBER, TEXT);
 const pair = [value('left'), value('right')];
 
 function orderings(ignoreCase: boolean): Declaration[] {
-  return Object.entries(ORDERS).map(([name, holds]) => ({
-    name,
-    parameters: [ordered, ordered],
-    returns: BOOLEAN,
-    compares: { relation: name as Order, ignoreCase },
-    build: (call) => relate(call, ordering(holds, ignoreCase)),
-  }));
+  return Object.entries(ORDERS).map(([name, holds]) => {
+    const relation = ordering(holds, ignoreCase);
+    return {
+      name,
+      parameters: [ordered, ordered],
+      returns: BOOLEAN,
+      compares: { relation: name as Order, ignoreCase },
+      build: (call) => relate(call, relation),
+    };
+  });
 }
 
 function range(lower: '<' | '<=', upper: '<' | '<='): Declaration {

@@ -2,14 +2,16 @@
 import { isTruthy } from '../coercion.js';
 import type { CallSite, Declaration } from '../declaration.js';
 import type { Evaluate } from '../frame.js';
-import { after, anyOf, asPremise, type Guard, guarded } from '../guard.js';
+import { after, anyOf, asPremise, guarded, skipNone, skipperFor } from '../guard.js';
 import { flag, integer, type Parameter, repeated, value } from '../parameters.js';
 import { BOOLEAN } from '../types.js';
 import type { Value } from '../values.js';
 
+type Truth = (value: Value) => boolean | null;
+
 interface Logic {
   readonly operand: Parameter;
-  readonly truth: (value: Value) => boolean | null;
+  readonly truth: Truth;
   readonly bareNull: boolean;
 }
 
@@ -40,25 +42,45 @@ export function withNegation(test: Declaration, name: string): Declaration[] {
 }
 
 /**
- * The clauses of an `and` that is only tested, and its guard. Each opening clause that other filters
- * may have too becomes a premise. The guard ends at the next: skipping the test for a later clause's
- * sake would hide a failure of that one.
+ * An `and` that is only tested. It ends at a null too, which spares the costly tests that rules put
+ * last. Each opening clause that other filters may have too becomes a premise. The guard ends with the
+ * next: to skip the test for a later clause's sake would hide a failure of that one.
  */
-function withPremises(
-  { args, workspace, dialect }: CallSite,
-  truth: Logic['truth'],
-): { tests: Evaluate[]; guard?: Guard } {
+function all({ args, workspace, dialect: { holds, loose } }: CallSite, truth: Truth): Evaluate {
   const tests = args.map(({ evaluate }) => evaluate);
   const premises: number[] = [];
   for (const { id, evaluate } of args) {
     if (!workspace || id === undefined || evaluate.guard) break;
-    const fact = `clause ${id} ${dialect.loose}`;
+    const fact = workspace.identify(`clause ${id} ${loose}`);
     const premise = workspace.prefilter.fact(fact);
-    const test = asPremise(workspace.prefilter, premise, (frame) => truth(evaluate(frame)) === true);
-    tests[premises.length] = workspace.intern(workspace.identify(fact), true, test);
+    const test = asPremise(workspace.prefilter, premise, evaluate, holds);
+    tests[premises.length] = workspace.intern(fact, true, test);
     premises.push(premise);
   }
-  return { tests, guard: after(premises, tests[premises.length]?.guard) };
+  const evaluate: Evaluate = (frame) => {
+    for (const test of tests) {
+      const result = truth(test(frame));
+      if (result !== true) return result;
+    }
+    return true;
+  };
+  return guarded(evaluate, after(premises, tests[premises.length]?.guard));
+}
+
+/** `or` and `N of`. If it is only tested, it passes over the tests that are ruled out. */
+function atLeast(needed: number, tests: Evaluate[], { isTest }: CallSite, truth: Truth): Evaluate {
+  const skip = isTest ? skipperFor(tests.map(({ guard }) => guard)) : skipNone;
+  const evaluate: Evaluate = (frame) => {
+    let count = 0;
+    let undecided: false | null = false;
+    for (let index = skip(0, frame); index < tests.length; index = skip(index + 1, frame)) {
+      const result = truth((tests[index] as Evaluate)(frame));
+      if (result === true && ++count === needed) return true;
+      if (result === null) undecided = null;
+    }
+    return undecided;
+  };
+  return guarded(evaluate, isTest ? anyOf(tests) : undefined);
 }
 
 function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
@@ -68,31 +90,31 @@ function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
       return evaluate;
     });
 
-  const decidedBy = (name: string, decisive: boolean): Declaration => ({
-    name,
-    parameters: [repeated(operand)],
-    returns: BOOLEAN,
-    passesTruth: true,
+  const joining = { parameters: [repeated(operand)], returns: BOOLEAN, passesTruth: true };
+
+  const and: Declaration = {
+    name: 'and',
+    ...joining,
     build(call) {
-      const written = testsOf(call);
-      // After a null, `and` cannot be true. Stopping there spares the costly tests that rules put last.
-      const endsAtNull = call.isTest && !decisive;
-      const { tests, guard } = endsAtNull
-        ? withPremises(call, truth)
-        : { tests: written, guard: call.isTest ? anyOf(written) : undefined };
-      return guarded((frame) => {
-        let undecided: boolean | null = !decisive;
+      const tests = testsOf(call);
+      if (call.isTest) return all(call, truth);
+      return (frame) => {
+        let undecided: true | null = true;
         for (const test of tests) {
           const result = truth(test(frame));
-          if (result === decisive) return decisive;
-          if (result !== null) continue;
-          if (endsAtNull) return null;
-          undecided = null;
+          if (result === false) return false;
+          if (result === null) undecided = null;
         }
         return undecided;
-      }, guard);
+      };
     },
-  });
+  };
+
+  const or: Declaration = {
+    name: 'or',
+    ...joining,
+    build: (call) => atLeast(1, testsOf(call), call, truth),
+  };
 
   const not: Declaration = {
     name: 'not',
@@ -115,18 +137,9 @@ function connectives({ operand, truth, bareNull }: Logic): Declaration[] {
       if (needed < 1 || needed > tests.length) {
         call.error(call.arg(0).span, `the count must be from 1 to ${tests.length}`);
       }
-      return (frame) => {
-        let count = 0;
-        let undecided: false | null = false;
-        for (const test of tests) {
-          const result = truth(test(frame));
-          if (result === true && ++count === needed) return true;
-          if (result === null) undecided = null;
-        }
-        return undecided;
-      };
+      return atLeast(needed, tests, call, truth);
     },
   };
 
-  return [decidedBy('and', false), decidedBy('or', true), not, quorum];
+  return [and, or, not, quorum];
 }

@@ -3,54 +3,75 @@ import type { Haystack } from './haystack.js';
 import type { Pool } from './prefilter.js';
 
 const GRAM = 4;
-const HASH_BITS = 12;
 /** With fewer, seeking each on its own is faster. */
 const FEWEST_NEEDLES = 4;
 
 /** A gram holds the low bytes of the last four characters. This adds one and drops the oldest. */
 const shifted = (gram: number, code: number) => (gram << 8) | (code & 0xff);
-const hashOf = (gram: number) => Math.imul(gram, 0x9e3779b1) >>> (32 - HASH_BITS);
+const hashOf = (gram: number, bits: number) => Math.imul(gram, 0x9e3779b1) >>> (32 - bits);
+
+/** Chains of entries by the hash of their first gram. Links count from 1, and 0 ends a chain. */
+interface Table {
+  readonly bits: number;
+  readonly heads: Uint32Array;
+  /** Four numbers for each entry: the next link, and its first gram, length and last character. */
+  readonly entries: Int32Array;
+}
+
+/** It is kept small, since each message has to fetch it from memory again. */
+function tableOf(needles: readonly string[]): Table {
+  const bits = Math.min(Math.ceil(Math.log2(needles.length)) + 5, 14);
+  const heads = new Uint32Array(1 << bits);
+  const entries = new Int32Array(4 * needles.length);
+  for (const [entry, needle] of needles.entries()) {
+    let gram = 0;
+    for (let at = 0; at < GRAM; at++) gram = shifted(gram, needle.charCodeAt(at));
+    const next = heads[hashOf(gram, bits)] as number;
+    entries.set([next, gram, needle.length, needle.charCodeAt(needle.length - 1)], 4 * entry);
+    heads[hashOf(gram, bits)] = entry + 1;
+  }
+  return { bits, heads, entries };
+}
 
 export class NeedlePool implements Pool {
   readonly #entries = new Map<string, number>();
   readonly #needles: string[] = [];
-  /** Chains of entries by the hash of their start. Links count from 1, and 0 ends a chain. */
-  #heads: Uint32Array | undefined;
-  readonly #links: number[] = [];
+  #table: Table | undefined;
 
   constructor(private readonly form: 'text' | 'folded') {}
 
   /** Undefined if it is too short for a hash. */
   add(needle: string): number | undefined {
     if (needle.length < GRAM) return undefined;
-    const known = this.#entries.get(needle);
-    if (known !== undefined) return known;
-    let gram = 0;
-    for (let at = 0; at < GRAM; at++) gram = shifted(gram, needle.charCodeAt(at));
-    const heads = (this.#heads ??= new Uint32Array(1 << HASH_BITS));
-    this.#entries.set(needle, this.#needles.length);
-    this.#links.push(heads[hashOf(gram)] as number);
-    heads[hashOf(gram)] = this.#needles.push(needle);
-    return this.#needles.length - 1;
+    const entry = this.#entries.get(needle) ?? this.#needles.push(needle) - 1;
+    this.#entries.set(needle, entry);
+    this.#table = undefined;
+    return entry;
   }
 
   candidates(haystack: Haystack): number[] | null {
-    const heads = this.#heads;
-    if (!heads || this.#needles.length < FEWEST_NEEDLES) return null;
-    const text = haystack[this.form];
+    const needles = this.#needles;
+    if (needles.length < FEWEST_NEEDLES) return null;
+    const { bits, heads, entries } = (this.#table ??= tableOf(needles));
+    const text = this.form === 'text' ? haystack.text : haystack.folded;
+    const { length } = text;
     const found: number[] = [];
     // A text full of the needles' first characters would cost a comparison for each needle at
     // each position. Then the pool gives up, and the needles are sought one by one.
-    let comparisonsLeft = text.length + this.#needles.length;
-    for (let at = 0, gram = 0; at < text.length; at++) {
+    let comparisonsLeft = length + needles.length;
+    for (let at = 0, gram = 0; at < length; at++) {
       gram = shifted(gram, text.charCodeAt(at));
-      for (
-        let link = heads[hashOf(gram)] as number;
-        link > 0;
-        link = this.#links[link - 1] as number
-      ) {
+      for (let link = heads[hashOf(gram, bits)] as number; link > 0; ) {
         if (comparisonsLeft-- === 0) return null;
-        if (text.startsWith(this.#needles[link - 1] as string, at + 1 - GRAM)) found.push(link - 1);
+        const entry = link - 1;
+        const start = at + 1 - GRAM;
+        const end = start + (entries[4 * entry + 2] as number);
+        const isLikely =
+          entries[4 * entry + 1] === gram &&
+          end <= length &&
+          entries[4 * entry + 3] === text.charCodeAt(end - 1);
+        if (isLikely && text.startsWith(needles[entry] as string, start)) found.push(entry);
+        link = entries[4 * entry] as number;
       }
     }
     return found;

@@ -15,6 +15,12 @@ export interface Pool {
 /** One text, or one for each item of an array. Undefined until the filters have read them all. */
 export type Texts = (frame: Frame) => readonly (Haystack | null)[] | undefined;
 
+export interface HaystackSource {
+  readonly read: (frame: Frame) => Haystack | null;
+  /** Set if other calls may search the same text. The id is equal in all of them. */
+  readonly shared?: { readonly id: number; readonly texts: Texts };
+}
+
 interface Search {
   readonly texts: Texts;
   readonly candidatesIn: Pool['candidates'];
@@ -27,7 +33,7 @@ export const [UNKNOWN, ABSENT, PRESENT] = [0, 1, 2];
 
 export class Prefilter {
   readonly #byPool = new Map<Pool, Search>();
-  readonly #byFact = new Map<string, number>();
+  readonly #byFact = new Map<number, number>();
   readonly #searches: (Search | undefined)[] = [];
 
   /** Gives the number of the probe for a pool's entry. */
@@ -42,9 +48,9 @@ export class Prefilter {
   }
 
   /** Gives the number of a probe that is not searched for. Whoever learns the fact calls `record`. */
-  fact(description: string): number {
-    const probe = this.#byFact.get(description) ?? this.#searches.push(undefined) - 1;
-    this.#byFact.set(description, probe);
+  fact(id: number): number {
+    const probe = this.#byFact.get(id) ?? this.#searches.push(undefined) - 1;
+    this.#byFact.set(id, probe);
     return probe;
   }
 

@@ -4,18 +4,12 @@ import type { Frame } from '../frame.js';
 import { EvaluationError, type Value } from '../values.js';
 import type { Workspace } from '../workspace.js';
 import { Haystack } from './haystack.js';
-import type { Texts } from './prefilter.js';
+import type { HaystackSource, Texts } from './prefilter.js';
 
 /** Makes text of a value; null if the value cannot serve as text. */
 export type Coercion = (value: Value) => string | null;
 
-type Read = (frame: Frame) => Haystack | null;
-
-interface HaystackSource {
-  readonly read: Read;
-  /** Set if other calls may search the same text. The id is equal in all of them. */
-  readonly shared?: { readonly id: number; readonly texts: Texts };
-}
+type Read = HaystackSource['read'];
 
 /** The texts of a longer array are not kept, nor searched in one step. */
 const LONGEST_COLUMN = 256;
@@ -38,7 +32,8 @@ export function haystackOf(call: CallSite, operand: Operand, coerce = textOnly):
   const textId = column?.id ?? operand.id;
   if (!workspace || textId === undefined) return { read };
   const id = workspace.identify(`haystack ${textId} ${coerce.name}`);
-  return column ? forEachItem(workspace, id, column, read) : forMessage(workspace, id, read);
+  if (column) return forEachItem(workspace, id, column, read);
+  return workspace.haystackSource(id, () => forMessage(workspace, id, read));
 }
 
 function forMessage(workspace: Workspace, id: number, make: Read): HaystackSource {

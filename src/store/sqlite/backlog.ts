@@ -3,6 +3,7 @@
  * on scattered pages, each of which a commit would have to write. So a commit appends them here,
  * and they are filed many messages at a time. Readers either look here too or file it first.
  */
+import type { Party } from '../../filters/vocabulary/history/sender-history.js';
 import type { Correspondence } from '../correspondence.js';
 import { type Counted, countInto } from '../counts.js';
 import { insertCorrespondence } from './correspondents.js';
@@ -60,4 +61,17 @@ export function fileBacklog(db: Database): void {
 /** Writes only if there is something to file. */
 export async function catchUp(db: Database): Promise<void> {
   if (db.sql('SELECT 1 FROM backlog').get()) await db.write(() => fileBacklog(db));
+}
+
+/**
+ * For a reader of one party's history up to a message. It files the backlog only if that may have news
+ * of the party, since a write costs a sync. An entry has each of its texts as JSON spells it.
+ */
+export async function catchUpOn(db: Database, party: Party, horizon: number): Promise<void> {
+  const news = db.sql(
+    'SELECT 1 FROM backlog WHERE message <= ? AND instr(entry, ?) AND instr(entry, ?)',
+  );
+  if (news.get(horizon, JSON.stringify(party.domain), JSON.stringify(party.local))) {
+    await db.write(() => fileBacklog(db));
+  }
 }

@@ -9,7 +9,7 @@ import {
 } from '../../filters/vocabulary/history/sender-history.js';
 import { takeTurn } from '../../system/turns.js';
 import type { HistoryView } from '../store.js';
-import { catchUp } from './backlog.js';
+import { catchUp, catchUpOn } from './backlog.js';
 import type { Database } from './database.js';
 
 const PARTIES_PER_TURN = 500;
@@ -42,7 +42,7 @@ const PARTIES_AFTER = `SELECT DISTINCT domain, local FROM correspondents
 const LATEST = "SELECT seq FROM sqlite_sequence WHERE name = 'messages'";
 
 export class SqliteHistoryView implements HistoryView {
-  #caughtUp: Promise<void> | undefined;
+  readonly #caughtUp = new Map<string, Promise<void>>();
 
   constructor(
     private readonly db: Database,
@@ -54,15 +54,21 @@ export class SqliteHistoryView implements HistoryView {
   ) {}
 
   async contacts(party: Party, role: Role, cutoff: HistoryCutoff): Promise<Contacts | undefined> {
-    const asked = { ...party, ...(await this.#bounds(role, cutoff)) };
+    const asked = this.#question(party, role, cutoff);
+    const key = `${party.local}@${party.domain}`;
+    if (!this.#caughtUp.has(key)) this.#caughtUp.set(key, catchUpOn(this.db, party, asked.horizon));
+    await this.#caughtUp.get(key);
     const found = this.db.sql<Contacts>(CONTACTS).get(asked);
     return found?.count ? found : undefined;
   }
 
-  async reputation(party: Party, role: Role, cutoff: HistoryCutoff): Promise<Reputation> {
-    const asked = { ...party, ...(await this.#bounds(role, cutoff)) };
-    const found = this.db.sql<{ benign: number; unwanted: number }>(REPUTATION).get(asked);
-    return { isBenign: found?.benign === 1, isUnwanted: found?.unwanted === 1 };
+  /** Labels never wait in the backlog. */
+  reputation(party: Party, role: Role, cutoff: HistoryCutoff): Promise<Reputation> {
+    return this.db.read(() => {
+      const asked = this.#question(party, role, cutoff);
+      const found = this.db.sql<{ benign: number; unwanted: number }>(REPUTATION).get(asked);
+      return { isBenign: found?.benign === 1, isUnwanted: found?.unwanted === 1 };
+    });
   }
 
   async parties(
@@ -70,23 +76,20 @@ export class SqliteHistoryView implements HistoryView {
     role: Role,
     cutoff: HistoryCutoff,
   ): Promise<Party[]> {
-    const asked = {
-      ...(await this.#bounds(role, cutoff)),
-      areDomains: Number(kind === 'domains'),
-    };
+    const asked = this.#question({ domain: '', local: '' }, role, cutoff);
+    const areDomains = Number(kind === 'domains');
+    await catchUp(this.db);
     const parties: Party[] = [];
     for (;;) {
-      const last = parties.at(-1) ?? { domain: '', local: '' };
-      const more = this.db.sql<Party>(PARTIES_AFTER).all({ ...last, ...asked });
+      const more = this.db.sql<Party>(PARTIES_AFTER).all({ ...asked, ...parties.at(-1), areDomains });
       parties.push(...more);
       if (more.length < PARTIES_PER_TURN) return parties;
       await takeTurn();
     }
   }
 
-  async #bounds(role: Role, cutoff: HistoryCutoff) {
-    this.horizon ??= this.db.sql<{ seq: number }>(LATEST).get()?.seq ?? 0;
-    await (this.#caughtUp ??= catchUp(this.db));
-    return { role, ...cutoff, horizon: this.horizon };
+  #question({ domain, local }: Party, role: Role, { now, fingerprint }: HistoryCutoff) {
+    const horizon = (this.horizon ??= this.db.sql<{ seq: number }>(LATEST).get()?.seq ?? 0);
+    return { role, domain, local, now, fingerprint, horizon };
   }
 }

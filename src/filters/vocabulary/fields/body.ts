@@ -124,9 +124,9 @@ export const BODY = record<BodyView>('Body', {
     ({ reading, problems }) => {
       const { current, banners } = reading.threads(problems);
       return {
-        ...current,
         problems,
         banners: banners.map((line) => ({ lines: [line], problems })),
+        ...current,
       };
     },
   ),
@@ -134,7 +134,7 @@ export const BODY = record<BodyView>('Body', {
     arrayOf(PREVIOUS_THREAD),
     'The quoted messages, newest first.',
     ({ reading, problems }) =>
-      reading.threads(problems).previous.map((thread, index) => ({ ...thread, index, problems })),
+      reading.threads(problems).previous.map((thread, index) => ({ index, problems, ...thread })),
   ),
   links: field(
     arrayOf(LINK),

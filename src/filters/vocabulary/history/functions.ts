@@ -20,7 +20,7 @@ const LARGEST_PROVIDERS = EntrySet.of(
 );
 
 const senderOf = ({ message }: RunState) => partyIn(message, 'from');
-const domainOf = (party: Party | undefined) => party && { ...party, local: '' };
+const domainOf = (party: Party | undefined) => party && { local: '', domain: party.domain };
 
 export function profileFunctions({ lists, usesHistory }: ProfileContext): FunctionDeclaration[] {
   const giving = (prepare: () => (state: RunState) => Profile | undefined) =>

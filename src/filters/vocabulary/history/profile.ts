@@ -37,7 +37,8 @@ interface Past {
   readonly reputations: readonly Reputation[];
 }
 
-export interface Profile extends Past {
+export interface Profile {
+  readonly past: Past;
   readonly state: RunState;
 }
 
@@ -56,7 +57,7 @@ async function lookUp(
   const [inbound, outbound, settled, reputations] = await Promise.all([
     contacts(roles, cutoff),
     contacts(['recipient'], cutoff),
-    contacts(roles, { ...cutoff, now: cutoff.now - SETTLING_TIME }),
+    contacts(roles, { now: cutoff.now - SETTLING_TIME, fingerprint: cutoff.fingerprint }),
     Promise.all(roles.map((role) => history.reputation(party, role, cutoff))),
   ]);
   const settledCount = settled.reduce((sum, { count }) => sum + count, 0);
@@ -71,18 +72,18 @@ export function profileOf(
   party: Party | undefined,
   roles: readonly Role[],
 ): Profile {
-  if (!party) return { ...STRANGER, state };
+  if (!party) return { past: STRANGER, state };
   const question = `${roles.join()} ${party.local}@${party.domain}`;
   const past = pasts.answer(state, question, (history, cutoff) =>
     lookUp(history, party, roles, cutoff),
   );
-  return { ...past, state };
+  return { past, state };
 }
 
 function daysSince(end: 'firstAt' | 'lastAt', ...ways: ('inbound' | 'outbound')[]) {
   const choose = end === 'firstAt' ? Math.min : Math.max;
   return (profile: Profile): number | null => {
-    const times = ways.flatMap((way) => profile[way].map((contacts) => contacts[end]));
+    const times = ways.flatMap((way) => profile.past[way].map((contacts) => contacts[end]));
     if (times.length === 0) return null;
     return Math.floor((profile.state.context.now - choose(...times)) / DAY);
   };
@@ -94,7 +95,7 @@ function hasFailedAuthentication({ state }: Profile): boolean {
   return (passed('dmarc') ?? passed('spf')) === false;
 }
 
-const isBenign = ({ reputations }: Profile) => reputations.some((one) => one.isBenign);
+const isBenign = ({ past }: Profile) => past.reputations.some((one) => one.isBenign);
 
 const DAYS_SINCE = record<Profile>('DaysSince', {
   first_contact: field(
@@ -118,9 +119,9 @@ export const PROFILE = record<Profile>('Profile', {
       PREVALENCES.map(([name]) => name),
     ),
     'How much mail has come from them: new, outlier, rare, uncommon or common.',
-    ({ settledCount }) => PREVALENCES.find(([, fewest]) => settledCount >= fewest)?.[0],
+    ({ past }) => PREVALENCES.find(([, fewest]) => past.settledCount >= fewest)?.[0],
   ),
-  solicited: field(BOOLEAN, 'They have been written to.', ({ outbound }) => outbound.length > 0),
+  solicited: field(BOOLEAN, 'They have been written to.', ({ past }) => past.outbound.length > 0),
   days_known: field(
     NUMBER,
     'Whole days since their first message; 0 without one.',
@@ -136,7 +137,7 @@ export const PROFILE = record<Profile>('Profile', {
   any_messages_malicious_or_spam: field(
     BOOLEAN,
     'A message of theirs is labelled malicious or spam.',
-    ({ reputations }) => reputations.some((one) => one.isUnwanted),
+    ({ past }) => past.reputations.some((one) => one.isUnwanted),
   ),
   auth_failed: field(
     BOOLEAN,
