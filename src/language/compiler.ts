@@ -44,7 +44,8 @@ export class Compiler {
         const { item } = node;
         const array = this.#arrays.get(item);
         const column = this.#column(item, 'item', array?.id);
-        return { type, span, column, evaluate: () => item.current };
+        const listItem = array?.list && item;
+        return { type, span, column, listItem, evaluate: () => item.current };
       }
       case 'list': {
         const { list } = node;

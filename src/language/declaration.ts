@@ -66,6 +66,8 @@ export interface Operand {
   readonly id?: number;
   /** Set for a loop's item and its fields, if the array has an `id`. */
   readonly column?: Column;
+  /** Set if it is the item of a loop over a list. */
+  readonly listItem?: LoopItem;
   readonly list?: NamedList;
   readonly isField?: boolean;
 }

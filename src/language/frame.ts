@@ -2,6 +2,7 @@
 import type { Span } from '../source/diagnostic.js';
 import type { Guard } from './guard.js';
 import { Haystack } from './text/haystack.js';
+import type { Sieve } from './text/sieve.js';
 import type { Value } from './values.js';
 
 export interface Evaluate {
@@ -11,6 +12,8 @@ export interface Evaluate {
    * not inherit it.
    */
   readonly guard?: Guard;
+  /** For the loop of which this is the whole test. */
+  readonly sieve?: { readonly item: object; readonly narrow: Sieve };
 }
 
 /** Told of each sub-expression of a traced expression, parents entered before their children. */

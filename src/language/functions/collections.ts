@@ -63,10 +63,13 @@ function seeking(build: (call: CallSite) => Evaluate): (call: CallSite) => Evalu
     const { prefilter } = call.workspace;
     const hasItems = prefilter.fact(call.workspace.identify(`items ${id}`));
     const skip = skipperFor([test.evaluate.guard]);
+    const { sieve } = test.evaluate;
+    const narrow = sieve?.item === call.item ? sieve.narrow : undefined;
     const evaluate: Evaluate = (frame) => {
       const items = read(frame);
       prefilter.record(hasItems, isArray(items) && items.length > 0, frame);
-      return isArray(items) && skip(0, frame) > 0 ? [] : items;
+      if (!isArray(items)) return items;
+      return skip(0, frame) > 0 ? [] : (narrow?.(items, frame) ?? items);
     };
     const loop = build({ ...call, args: [{ ...array, evaluate }, test] });
     return guarded(loop, after([hasItems], test.evaluate.guard));

@@ -10,6 +10,7 @@ import { BOOLEAN } from '../types.js';
 import { cite, EvaluationError, type Value } from '../values.js';
 
 type Address = IPv4 | IPv6;
+type Prefix = number | string;
 type Block = [Address, number];
 
 interface BlockOptions {
@@ -20,8 +21,10 @@ interface BlockOptions {
 
 /** Undefined if it is malformed. The zone of an IPv6 address, as in `fe80::1%eth0`, is ignored. */
 function parseAddress(written: string): Address | undefined {
+  const version = isIP(written);
+  if (version === 4) return new (ipaddr().IPv4)(written.split('.').map(Number));
   const [address = ''] = written.split('%', 1);
-  return isIP(written) !== 0 && ipaddr().isValid(address) ? ipaddr().parse(address) : undefined;
+  return version === 6 && ipaddr().isValid(address) ? ipaddr().parse(address) : undefined;
 }
 
 function parseBlock(written: string, needsLength = false): Block {
@@ -37,30 +40,35 @@ function parseBlock(written: string, needsLength = false): Block {
 class BlockSet {
   /** By kind of address, then by length. */
   readonly #prefixes = {
-    ipv4: new Map<number, Set<string>>(),
-    ipv6: new Map<number, Set<string>>(),
+    ipv4: new Map<number, Set<Prefix>>(),
+    ipv6: new Map<number, Set<Prefix>>(),
   };
 
   add([address, length]: Block): this {
     const byLength = this.#prefixes[address.kind()];
-    byLength.set(length, (byLength.get(length) ?? new Set()).add(bitsOf(address).slice(0, length)));
+    byLength.set(length, (byLength.get(length) ?? new Set()).add(prefixesOf(address)(length)));
     return this;
   }
 
   has(address: Address): boolean {
-    const bits = bitsOf(address);
+    const prefixOf = prefixesOf(address);
     for (const [length, prefixes] of this.#prefixes[address.kind()]) {
-      if (prefixes.has(bits.slice(0, length))) return true;
+      if (prefixes.has(prefixOf(length))) return true;
     }
     return false;
   }
 }
 
-const bitsOf = (address: Address) =>
-  address
-    .toByteArray()
-    .map((byte) => byte.toString(2).padStart(8, '0'))
-    .join('');
+/** Gives the first bits of the address: as a number where they fit one. */
+function prefixesOf(address: Address): (length: number) => Prefix {
+  const bytes = address.toByteArray();
+  if (address.kind() === 'ipv4') {
+    const whole = bytes.reduce((bits, byte) => (bits << 8) | byte, 0);
+    return (length) => (length === 0 ? 0 : whole >> (32 - length));
+  }
+  const bits = bytes.map((byte) => byte.toString(2).padStart(8, '0')).join('');
+  return (length) => bits.slice(0, length);
+}
 
 export function inBlocks({ ofNull, ofMalformed, needsLength }: BlockOptions) {
   return (call: CallSite): Evaluate => {

@@ -2,6 +2,8 @@
 import type { Haystack } from './haystack.js';
 import type { Pool } from './prefilter.js';
 
+export type Form = 'text' | 'folded';
+
 const GRAM = 4;
 /** With fewer, seeking each on its own is faster. */
 const FEWEST_NEEDLES = 4;
@@ -38,7 +40,7 @@ export class NeedlePool implements Pool {
   readonly #needles: string[] = [];
   #table: Table | undefined;
 
-  constructor(private readonly form: 'text' | 'folded') {}
+  constructor(private readonly form: Form) {}
 
   /** Undefined if it is too short for a hash. */
   add(needle: string): number | undefined {

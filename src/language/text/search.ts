@@ -5,10 +5,12 @@ import { guarded } from '../guard.js';
 import type { Pools } from '../workspace.js';
 import { fold } from './fold.js';
 import type { Haystack } from './haystack.js';
+import type { Form } from './needle-pool.js';
 import { Pattern, type PatternOptions } from './pattern.js';
 import { type Coercion, haystackOf, prepared } from './prepare.js';
 import { escapeRegex } from './regex-syntax.js';
 import type { Pool } from './prefilter.js';
+import { sieveFor } from './sieve.js';
 
 interface Test {
   readonly holds: (haystack: Haystack) => boolean;
@@ -18,7 +20,11 @@ interface Test {
   readonly enter?: (pools: Pools) => readonly [Pool, entry: number | undefined];
 }
 
-export type Searcher = (needle: string) => Test;
+export interface Searcher {
+  (needle: string): Test;
+  /** Set if a test can hold only where its needle, as it stands, is in this form of the text. */
+  readonly form?: Form;
+}
 
 /** Whether any needle is found. Null needles are skipped; null if the text or every needle is null. */
 export function search(
@@ -60,6 +66,10 @@ export function search(
     }
     return result;
   };
+  const item = needles.length === 1 ? needles[0]?.listItem : undefined;
+  if (item && shared && subject.column?.item !== item && searcher.form) {
+    return Object.assign(evaluate, { sieve: { item, narrow: sieveFor(read, searcher.form) } });
+  }
   const isGuarded = probes.every((probe) => probe !== undefined);
   return guarded(evaluate, isGuarded ? { premises: [], probes } : undefined);
 }
@@ -103,18 +113,20 @@ const endsWith: Relation = (text, needle) => text.endsWith(needle);
 
 /** The `enter` of a test that can hold only if the needle occurs in that form of the text. */
 const needing =
-  (needle: string, form: 'text' | 'folded'): Test['enter'] =>
+  (needle: string, form: Form): Test['enter'] =>
   (pools) => [pools[form], pools[form].add(needle)];
 
 /** The relation must imply that the text contains the needle. */
 export function substring(relation: Relation, ignoreCase: boolean): Searcher {
-  return (written) => {
+  const form: Form = ignoreCase ? 'folded' : 'text';
+  const searcher: Searcher = (written) => {
     const needle = ignoreCase ? fold(written) : written;
     return {
       holds: (haystack) => relation(ignoreCase ? haystack.folded : haystack.text, needle),
-      enter: needing(needle, ignoreCase ? 'folded' : 'text'),
+      enter: needing(needle, form),
     };
   };
+  return Object.assign(searcher, { form });
 }
 
 export const PLAIN_RELATIONS = { equals, contains, prefix: startsWith, suffix: endsWith };

@@ -54,12 +54,16 @@ async function lookUp(
     (await Promise.all(among.map((role) => history.contacts(party, role, until)))).flatMap(
       (found) => found ?? [],
     );
-  const [inbound, outbound, settled, reputations] = await Promise.all([
+  const [inbound, outbound, reputations] = await Promise.all([
     contacts(roles, cutoff),
     contacts(['recipient'], cutoff),
-    contacts(roles, { now: cutoff.now - SETTLING_TIME, fingerprint: cutoff.fingerprint }),
     Promise.all(roles.map((role) => history.reputation(party, role, cutoff))),
   ]);
+  // It takes another look-up only if their mail began before that time and went on after it.
+  const now = cutoff.now - SETTLING_TIME;
+  const settled = inbound.some(({ firstAt, lastAt }) => firstAt <= now && lastAt > now)
+    ? await contacts(roles, { now, fingerprint: cutoff.fingerprint })
+    : inbound.filter(({ lastAt }) => lastAt <= now);
   const settledCount = settled.reduce((sum, { count }) => sum + count, 0);
   return { inbound, outbound, settledCount, reputations };
 }
