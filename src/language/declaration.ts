@@ -138,8 +138,13 @@ export function applying<const Parameters extends readonly Parameter[]>(
     build(call) {
       const operands = parameters.map((parameter, index) => operandFor(call, parameter, index));
       return (frame) => {
-        const args = operands.map((evaluate, index) => evaluate && readers[index]?.(evaluate(frame)));
-        return args.includes(UNUSABLE) ? null : applyTo(...args, frame);
+        const args = new Array<unknown>(operands.length + 1);
+        for (let index = 0; index < operands.length; index++) {
+          const evaluate = operands[index];
+          args[index] = evaluate && readers[index]?.(evaluate(frame));
+        }
+        args[operands.length] = frame;
+        return args.includes(UNUSABLE) ? null : applyTo(...args);
       };
     },
   };

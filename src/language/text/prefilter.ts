@@ -67,12 +67,16 @@ export class Prefilter {
   #search({ texts, candidatesIn, probes }: Search, frame: Frame): void {
     const haystacks = texts(frame);
     if (!haystacks) return;
-    const found = haystacks.map((haystack) => (haystack ? haystack.search(candidatesIn) : []));
+    const found: (readonly number[])[] = [];
+    for (const haystack of haystacks) {
+      const entries = haystack ? haystack.search(candidatesIn) : [];
+      if (!entries) return answerAll(this.#answersOf(frame), probes, PRESENT);
+      if (entries.length > 0) found.push(entries);
+    }
     const answers = this.#answersOf(frame);
-    const otherwise = found.includes(null) ? PRESENT : ABSENT;
-    for (const probe of probes) answers[probe] = otherwise;
+    answerAll(answers, probes, ABSENT);
     for (const entries of found) {
-      for (const entry of entries ?? []) answers[probes[entry] as number] = PRESENT;
+      for (const entry of entries) answers[probes[entry] as number] = PRESENT;
     }
   }
 
@@ -80,4 +84,8 @@ export class Prefilter {
     const { length } = this.#searches;
     return frame.probes?.length === length ? frame.probes : (frame.probes = new Uint8Array(length));
   }
+}
+
+function answerAll(answers: Uint8Array, probes: readonly number[], answer: number): void {
+  for (let entry = 0; entry < probes.length; entry++) answers[probes[entry] as number] = answer;
 }

@@ -1,5 +1,6 @@
 /** XPath 1.0, by the `xpath` package. */
 import { xpath } from '../../system/libraries.js';
+import { narrowed, type Step, type StepKinds } from './double-slash.js';
 import { HtmlNode, NodeType } from './node.js';
 
 /** Gives the nodes in document order. */
@@ -12,22 +13,13 @@ interface NodeSet {
   addArray(nodes: readonly HtmlNode[]): void;
 }
 
-interface Step {
-  readonly axis: number;
-  /** `localName` and `prefix` are set if it asks for a name. */
-  readonly nodeTest: { readonly localName?: string; readonly prefix?: string | null };
-  readonly predicates: readonly unknown[];
-}
-
-interface Library {
+interface Library extends StepKinds {
   parse(expression: string): { select(options: { node: HtmlNode }): HtmlNode[] };
   readonly XNodeSet: { readonly prototype: NodeSet };
   readonly PathExpr: {
     applyStep: (step: Step, context: unknown, node: HtmlNode) => HtmlNode[];
     applySteps: (steps: readonly Step[], context: unknown, nodes: HtmlNode[]) => HtmlNode[];
   };
-  readonly Step: Readonly<Record<'ATTRIBUTE' | 'CHILD' | 'DESCENDANTORSELF', number>>;
-  readonly NodeTest: { readonly nodeTest: unknown };
 }
 
 let library: Library | undefined;
@@ -65,9 +57,10 @@ function linear(loaded: Library): Library {
   const { applyStep, applySteps } = PathExpr;
   PathExpr.applySteps = (steps, context, start) =>
     steps.reduce<HtmlNode[]>((nodes, pathStep, index) => {
-      const isWanted = wantedBy(loaded, pathStep, steps[index + 1]);
+      if (nodes.length === 0) return nodes;
+      const shortcut = narrowed(loaded, pathStep, steps[index + 1]);
       const from = (node: HtmlNode) => {
-        if (isWanted) return descendantsOrSelf(node, isWanted);
+        if (shortcut) return shortcut(node);
         if (pathStep.predicates.length === 0) return applyStep(pathStep, context, node);
         return applySteps([pathStep], context, [node]);
       };
@@ -85,38 +78,4 @@ function linear(loaded: Library): Library {
     this.tree = null;
   };
   return loaded;
-}
-
-/**
- * `//a` goes to every node, and from each to its children. Most have none of that name, and the
- * library is slow to find that out. For a `//`, this tells the nodes from which `next` may lead on.
- */
-function wantedBy({ Step, NodeTest }: Library, first: Step, next: Step | undefined) {
-  const isDoubleSlash =
-    first.axis === Step.DESCENDANTORSELF &&
-    first.nodeTest === NodeTest.nodeTest &&
-    first.predicates.length === 0;
-  if (!isDoubleSlash || !next) return undefined;
-  // A prefix is an error, which the library must get to report.
-  const name = next.nodeTest.prefix ? undefined : next.nodeTest.localName;
-  const mayMatch = (written: string) => name === undefined || written === name || written.includes(':');
-  if (next.axis === Step.ATTRIBUTE) {
-    return (node: HtmlNode) => Object.keys(node.attributeValues).some(mayMatch);
-  }
-  if (next.axis !== Step.CHILD) return undefined;
-  return (node: HtmlNode) => {
-    let child = node.firstChild;
-    while (child && !mayMatch(child.nodeName)) child = child.nextSibling;
-    return child !== null;
-  };
-}
-
-function descendantsOrSelf(root: HtmlNode, isWanted: (node: HtmlNode) => boolean): HtmlNode[] {
-  const found: HtmlNode[] = [];
-  const visit = (node: HtmlNode) => {
-    if (isWanted(node)) found.push(node);
-    for (let child = node.firstChild; child; child = child.nextSibling) visit(child);
-  };
-  visit(root);
-  return found;
 }

@@ -123,3 +123,10 @@ test('a profile follows an edit of From, and history keeps the sender as receive
   expect(await receive(DAY)).toMatchObject({ prevalence: 'new' });
   expect(await receive(2 * DAY)).toMatchObject({ prevalence: 'rare' });
 });
+
+test('of mail on both sides of those eight hours, only the earlier counts', async () => {
+  const { receive } = await pastWith({ prevalence });
+  for (const hour of [0, 1, 9, 9, 9]) await receive(hour * HOUR);
+  expect(await receive(9 * HOUR)).toMatchObject({ prevalence: 'rare' });
+  expect(await receive(9 * HOUR - 1)).toMatchObject({ prevalence: 'outlier' });
+});
