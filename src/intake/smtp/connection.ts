@@ -17,6 +17,16 @@ const QUOTED = String.raw`"(?:[^"\\\0\r\n]|\\[^\0\r\n])*"`;
 const BARE = String.raw`[^\0-\x20\x7f<>"@]+`;
 const PATH = new RegExp(`^([^<]*)<(?:@[^<>":]+:)?((?:${QUOTED}|${BARE})(?:@${BARE})?)>(.*)$`, 's');
 
+/**
+ * The library writes only to a socket that calls itself open. A getter for each socket would give
+ * each a shape of its own, and so slow all of Node's stream code.
+ */
+const OPEN_WHILE_WRITABLE = {
+  get(this: Socket) {
+    return this.writable ? 'open' : 'closed';
+  },
+};
+
 export class Connection extends SMTPConnection {
   /** Every accepted RCPT. The library merges repeats, but LMTP owes each an answer. */
   recipients: string[] = [];
@@ -121,10 +131,7 @@ export class Connection extends SMTPConnection {
   #outlastHalfClose(): void {
     const socket = this._socket;
     socket.allowHalfOpen = true;
-    // The library writes only to a socket that calls itself open.
-    Object.defineProperty(socket, 'readyState', {
-      get: () => (socket.writable ? 'open' : 'closed'),
-    });
+    Object.defineProperty(socket, 'readyState', OPEN_WHILE_WRITABLE);
     if (this._parser) this._parser.once('finish', () => this.close());
   }
 

@@ -8,7 +8,7 @@ import type { Content } from '../content.js';
 import type { Database } from './database.js';
 import { StoreError } from '../store.js';
 
-const PIECE = 1024 * 1024;
+export const PIECE = 1024 * 1024;
 
 export async function stageOverflow(db: Database, content: Content): Promise<void> {
   for (let position = PIECE; position < content.bytes.length; position += PIECE) {

@@ -9,7 +9,8 @@ import { StoreError } from '../store.js';
 /** How long a write waits for another process's lock, in milliseconds. */
 const LOCK_PATIENCE = 5000;
 const LOCK_POLL = 2;
-const GATHERING_TURNS = 3;
+/** Writers that are a step behind catch up in these, and share the commit. An idle turn costs nothing. */
+export const GATHERING_TURNS = 3;
 
 interface Write {
   readonly work: () => unknown;
@@ -72,12 +73,17 @@ export class Database {
    * Resolves once the work is synced to disk. Work that is queued at about the same time
    * shares a transaction. It may be run again after a rollback, so it changes nothing but rows.
    */
-  write<Result>(work: () => Result): Promise<Result> {
+  write<Result>(work: () => Result, gatheringTurns = GATHERING_TURNS): Promise<Result> {
     return new Promise((resolve, reject) => {
       const queuedAt = performance.now();
       this.#queue.push({ work, resolve: resolve as Write['resolve'], reject, queuedAt });
-      this.#writing ??= this.#drain();
+      this.#writing ??= this.#drain(gatheringTurns);
     });
+  }
+
+  /** For a caller that has gathered its writes itself, and queues them in one go. */
+  writeAtOnce<Result>(work: () => Result): Promise<Result> {
+    return this.write(work, 0);
   }
 
   async close(): Promise<void> {
@@ -85,9 +91,9 @@ export class Database {
     this.sqlite.close();
   }
 
-  async #drain(): Promise<void> {
-    // Clients that are a step behind catch up, and share the commit. An idle turn costs nothing.
-    for (let turn = 0; turn < GATHERING_TURNS; turn++) await nextTurn();
+  async #drain(gatheringTurns: number): Promise<void> {
+    await Promise.resolve();
+    for (let turn = 0; turn < gatheringTurns; turn++) await nextTurn();
     while (this.#queue.length > 0) {
       const group = this.#queue;
       this.#queue = [];

@@ -30,7 +30,7 @@ function storeOn(db: Database, host: string): Store {
     maintenance: new SqliteMaintenance(db, () => arrivals.recentDiskFault),
     registerDaemon: async () =>
       new SqliteDaemonSession(db, revisions, await lockForDaemon(db.sqlite.name)),
-    close: () => arrivals.rest().then(() => db.close()),
+    close: () => arrivals.close().then(() => db.close()),
   };
 }
 

@@ -5,7 +5,7 @@
 import { createHash } from 'node:crypto';
 import type { Database } from './database.js';
 
-const LONGEST_IN_A_ROW = 1024;
+export const LONGEST_IN_A_ROW = 1024;
 
 /** For use within one write. Gives the id of a long value, and null for one that stays in its row. */
 export function longValueWriter(db: Database): (json: string) => number | null {
