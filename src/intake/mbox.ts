@@ -107,18 +107,17 @@ export async function* readMbox(
         : await countedEnd(source, { start, next, separator }, separators);
     const end = counted?.end ?? next;
     isLast = (await source.read(end, 1)).length === 0;
-    const place = { start, end, isLast, separator };
 
     // Quoting takes at most one byte in seven, so a larger entry is over the limit unread.
     if (end - start > 2 * limit + LOOKAHEAD) {
-      yield { ...place, bytes: undefined, isVerbatim: false };
+      yield { start, end, isLast, separator, bytes: undefined, isVerbatim: false };
     } else {
       const entry = await source.read(start, end - start);
       const written = separator === undefined ? entry : unwrap(entry);
       const isVerbatim = counted ? counted.isDovecots || written.includes(MARK) : false;
       const bytes = isVerbatim || separator === undefined ? written : unquote(written);
       if (entry.some((byte) => byte > 0x20))
-        yield { ...place, bytes: bytes.length > limit ? undefined : bytes, isVerbatim };
+        yield { start, end, isLast, separator, bytes: bytes.length > limit ? undefined : bytes, isVerbatim };
     }
     source.forget((start = end));
   }

@@ -11,7 +11,12 @@ export function withinNetworks(networks: readonly string[]): (address: string) =
     if (length === undefined) list.addAddress(address, familyOf(address));
     else list.addSubnet(address, Number(length), familyOf(address));
   }
-  return (address) => list.check(address, familyOf(address));
+  // Nearly every connection is from the same mail server, and a check is slow.
+  let last = { address: '', isWithin: false };
+  return (address) => {
+    if (address !== last.address) last = { address, isWithin: list.check(address, familyOf(address)) };
+    return last.isWithin;
+  };
 }
 
 /** A client of a unix socket is local, and has no address. Nor has one that is already gone. */

@@ -74,9 +74,14 @@ function knownCharset(label: string): string | undefined {
   return [name, label.replace(/^x-|-i$/g, '')].find((known) => iconv().encodingExists(known));
 }
 
+/** Only labels that a browser knows are kept, so mail cannot make this grow. */
+const browserNames = new Map<string, string>();
+
 function browserName(label: string): string {
   try {
-    return new TextDecoder(label).encoding;
+    const name = browserNames.get(label) ?? new TextDecoder(label).encoding;
+    browserNames.set(label, name);
+    return name;
   } catch {
     return label;
   }

@@ -11,6 +11,8 @@ const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const FIELD_NAME = /([!-9;-~]+)[ \t]*:/y;
 /** How far into the body a charset is sought: enough for the header of its first part. */
 const CHARSET_REACH = 4096;
+/** In bytes. */
+const USUAL_HEADER = 4096;
 const [TAB, LF, CR, SPACE] = [0x09, 0x0a, 0x0d, 0x20];
 
 export class HeaderField {
@@ -148,14 +150,15 @@ function firstCharset(bytes: Buffer, headerEnd: number): string | undefined {
   return label !== undefined && extendsAscii(label) ? label : undefined;
 }
 
+/** Of a header that is too large, only some length above the limit. */
 function headerLength(bytes: Buffer): number {
-  let position = 0;
-  while (position <= LARGEST_HEADER && blankLineAt(bytes, position) === undefined) {
-    const lineFeed = bytes.indexOf(LF, position);
-    if (lineFeed < 0) return bytes.length;
-    position = lineFeed + 1;
+  if (blankLineAt(bytes, 0) !== undefined) return 0;
+  // One search of a text is far quicker than a call into the buffer for each line.
+  for (let reach = USUAL_HEADER; ; reach *= 8) {
+    const end = bytes.toString('latin1', 0, reach).search(/\n\r?\n/);
+    if (end >= 0) return end + 1;
+    if (reach >= bytes.length || reach > LARGEST_HEADER + 2) return Math.min(reach, bytes.length);
   }
-  return position;
 }
 
 /** The length of the empty line that starts here, if one does. */

@@ -101,7 +101,7 @@ export class DeliveryRouter {
     const deliveries = [...batches].map(async ([target, copies]) => {
       const results = await target.deliver(original, copies);
       return copies.flatMap(({ run, destination }, index) =>
-        (results[index] ?? []).map((result) => ({ ...result, run, destination })),
+        (results[index] ?? []).map((result) => ({ run, destination, ...result })),
       );
     });
     return (await Promise.all(deliveries)).flat();

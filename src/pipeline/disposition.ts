@@ -93,7 +93,8 @@ export function decide(
   { runs, filtered, deferred }: Plan,
   deliveries: readonly Delivery[],
 ): Disposition[] {
-  const byRun = new Map(runs.map(({ id }): [string, Delivery[]] => [id, []]));
+  const byRun = new Map<string, Delivery[]>();
+  for (const { id } of runs) byRun.set(id, []);
   for (const delivery of deliveries) byRun.get(delivery.run.id)?.push(delivery);
   const dispositionOf = (run: FilterRun) => ownDisposition(run, byRun.get(run.id) ?? []);
   const dispositions = runs.map(dispositionOf);

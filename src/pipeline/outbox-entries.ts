@@ -2,9 +2,12 @@
 import { planRedirect } from '../delivery/redirect.js';
 import { flaggedEvent, targetsOf } from '../delivery/webhook/event.js';
 import type { RunnableSet } from '../filters/load/filter-set.js';
-import { waitingRedirects } from '../filters/verdict.js';
+import { type Verdict, waitingRedirects } from '../filters/verdict.js';
 import type { FilterRun, NewOutboxEntry } from '../store/records.js';
 import type { IncomingMail } from './delivery-router.js';
+
+export const sendsAnything = ({ redirects, webhooks }: Verdict): boolean =>
+  redirects.length + webhooks.length > 0;
 
 export function outboxEntriesOf(
   { arrival: { source }, message, content: { sha256 } }: IncomingMail,

@@ -22,7 +22,7 @@ import { answersOf, decide, type Disposition, plan } from './disposition.js';
 import type { FilterRunner } from './filter-runner.js';
 import { withHandback } from './handback.js';
 import type { PipelineObserver } from './message-event.js';
-import { outboxEntriesOf } from './outbox-entries.js';
+import { outboxEntriesOf, sendsAnything } from './outbox-entries.js';
 import { AS_RELEASED, isRelease } from './release-token.js';
 
 export interface PipelineParts {
@@ -118,10 +118,10 @@ export class Pipeline implements Receiver {
       .filter(({ isFinal }) => isFinal)
       .map((one) => asStored(one, arrival, isLive));
     if (runs.length === 0) return;
-    const entries = await mapInTurns(isLive ? runs : [], (run) =>
-      outboxEntriesOf(mail, { ...run, verdict: withDelivery(run.verdict, run.delivery) }, set),
-    );
-    const outbox = entries.flat();
+    const sending = isLive ? runs.filter(({ verdict }) => sendsAnything(verdict)) : [];
+    const entriesOf = (run: (typeof runs)[0]) =>
+      outboxEntriesOf(mail, { ...run, verdict: withDelivery(run.verdict, run.delivery) }, set);
+    const outbox = sending.length > 0 ? (await mapInTurns(sending, entriesOf)).flat() : [];
     const { source, receipt } = arrival;
     await store.arrivals.add({ message, content, source, runs, outbox, receipt });
     for (const entry of outbox) observer?.queued?.(entry);
@@ -167,14 +167,15 @@ function asStored(
   if (answer.outcome !== 'accept')
     return { ...run, verdict: { ...verdict, rejection: answer.text } };
   const filing = deliveries[0]?.filing;
-  const redirects = isLive ? targetsOf(waitingRedirects(verdict)) : [];
-  const delivery: DeliveryRecord = {
-    ...(record ?? (status?.length ? { status } : {})),
-    ...(filing && { filing }),
-    ...(isHeld(verdict) && { hold: verdict.hold }),
-    ...(redirects.length > 0 && { redirects }),
-  };
-  return Object.keys(delivery).length > 0 ? { ...run, delivery } : run;
+  const redirects = isLive && isHeld(verdict) ? targetsOf(waitingRedirects(verdict)) : [];
+  const delivery: DeliveryRecord = Object.assign(
+    {},
+    record ?? (status?.length ? { status } : undefined),
+    filing && { filing },
+    isHeld(verdict) && { hold: verdict.hold },
+    redirects.length > 0 && { redirects },
+  );
+  return Object.keys(delivery).length > 0 ? { delivery, ...run } : run;
 }
 
 async function withdraw(deliveries: readonly Delivery[]): Promise<void> {

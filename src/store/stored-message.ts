@@ -140,7 +140,6 @@ export function decidedPart(original: Message, verdict: Verdict) {
     messageId: messageId === undefined ? undefined : cut(messageId),
     from: cut(message.addresses('from')[0]?.address ?? ''),
     subject: cut(message.header('subject') ?? ''),
-    ...{
       identity,
       edits,
       tags,
@@ -152,6 +151,5 @@ export function decidedPart(original: Message, verdict: Verdict) {
       matched,
       failures,
       problems,
-    },
   };
 }

@@ -18,3 +18,10 @@ export async function joinInTurns(chunks: readonly Uint8Array[]): Promise<Buffer
   }
   return joined;
 }
+
+/** A copy in memory of its own, which can be transferred to another thread. */
+export function joinForTransfer(chunks: readonly Buffer[]): ArrayBuffer {
+  const whole = Buffer.allocUnsafeSlow(chunks.reduce((size, { length }) => size + length, 0));
+  chunks.reduce((position, chunk) => position + chunk.copy(whole, position), 0);
+  return whole.buffer;
+}

@@ -7,11 +7,27 @@ import { hasCode, unlessMissing } from '../../system/errors.js';
 import { syncPath } from '../../system/sync.js';
 import { uniqueName } from './names.js';
 
-// Bare descriptors cost the main thread less than the FileHandle of node:fs/promises.
-const open = promisify(fs.open);
 const writev = promisify(fs.writev);
-const futimes = promisify(fs.futimes);
 const fsync = promisify(fs.fsync);
+
+/** Bare descriptors cost the main thread less than the FileHandle of node:fs/promises. */
+export const POOLED_CALLS = {
+  open: promisify(fs.open) as (path: string, flags: string, mode: number) => Promise<number>,
+  write: async (descriptor: number, chunks: readonly Buffer[]) =>
+    (await writev(descriptor, chunks)).bytesWritten,
+  futimes: promisify(fs.futimes),
+  rename,
+};
+
+/** These hold the thread until they return. */
+export const DIRECT_CALLS = {
+  open: fs.openSync,
+  write: fs.writevSync,
+  futimes: fs.futimesSync,
+  rename: fs.renameSync,
+};
+
+export type FileCalls = typeof POOLED_CALLS | typeof DIRECT_CALLS;
 
 /** What a directory passes on to all that we make in it. */
 export interface Access {
@@ -48,12 +64,13 @@ export async function createFile(
   chunks: readonly Buffer[],
   { isSharedWithGroup, owner }: Access,
   modifiedAt?: number,
+  { open, write, futimes }: FileCalls = POOLED_CALLS,
 ): Promise<void> {
   const descriptor = await open(path, 'wx', 0o600);
   try {
     if (owner) fs.fchownSync(descriptor, owner.uid, owner.gid);
     if (isSharedWithGroup) fs.fchmodSync(descriptor, 0o660);
-    const { bytesWritten } = await writev(descriptor, chunks);
+    const bytesWritten = await write(descriptor, chunks);
     // A write that fails after some of its bytes reports those, and no error.
     if (bytesWritten < chunks.reduce((size, { length }) => size + length, 0)) {
       // A further write gives the reason, which tells a full disk from a user's quota.

@@ -1,12 +1,13 @@
-/** One folder of a Maildir: write in tmp/, sync, rename, sync the directory. */
+/** One folder of a Maildir: its directories, and the names of its files. */
 import { existsSync } from 'node:fs';
 import { link, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { hasCode } from '../../system/errors.js';
 import { syncPath } from '../../system/sync.js';
 import { type Outgoing, sizeOf } from '../outgoing.js';
-import { type Access, createFile, discard, ensureDirectory } from './disk.js';
+import { type Access, createFile, ensureDirectory } from './disk.js';
 import { Keywords } from './keywords.js';
+import type { Placer } from './placer.js';
 import { subscribe } from './subscriptions.js';
 
 export interface Marks {
@@ -25,7 +26,6 @@ const ACCESS_LIFETIME = 10_000;
 export class Folder {
   readonly #path: string;
   readonly #keywords: Keywords;
-  readonly #syncs;
   #prepared: { readonly access: Promise<Access>; readonly until: number } | undefined;
   /** From our making the folder until it is subscribed. A user may then unsubscribe for good. */
   #needsSubscribing = false;
@@ -34,11 +34,11 @@ export class Folder {
   constructor(
     private readonly maildir: string,
     private readonly directory: string,
+    private readonly placer: Placer,
   ) {
     const path = join(maildir, directory);
     this.#path = path;
     this.#keywords = new Keywords(path);
-    this.#syncs = { new: sharedSync(join(path, 'new')), cur: sharedSync(join(path, 'cur')) };
   }
 
   /** Gives the file's path, once it is safe on disk. */
@@ -56,19 +56,15 @@ export class Folder {
     const { flags, keywords, receivedAt } = marks;
     const name = `${marks.name},S=${sizeOf(message)}`;
     const place = flags.includes('S') ? 'cur' : 'new';
-    let file = `${this.#path}/tmp/${name}`;
+    const draft = `${this.#path}/tmp/${name}`;
     try {
       const access = await this.#access();
       const info = flags + (await this.#keywords.letters(keywords, access));
-      await createFile(file, message, access, receivedAt);
-      const delivered = `${this.#path}/${place}/${name}${info && `:2,${info}`}`;
-      await rename(file, delivered);
-      file = delivered;
-      await this.#syncs[place]();
-      return file;
+      const path = `${this.#path}/${place}/${name}${info && `:2,${info}`}`;
+      await this.placer.place({ draft, path, access, modifiedAt: receivedAt }, message);
+      return path;
     } catch (error) {
       this.#prepared = undefined;
-      await discard(file);
       throw error;
     }
   }
@@ -127,15 +123,4 @@ export class Folder {
       // Mail does not wait for this. A later delivery to the folder tries again.
     }
   }
-}
-
-/** A sync that is running may have missed a caller's rename, so all who come share the next one. */
-function sharedSync(directory: string): () => Promise<void> {
-  let latest = Promise.resolve();
-  let next: Promise<void> | undefined;
-  const start = () => {
-    next = undefined;
-    return syncPath(directory);
-  };
-  return () => (next ??= latest = latest.then(start, start));
 }

@@ -7,6 +7,7 @@ import { type Outgoing, sizeOf } from '../outgoing.js';
 import { Folder, type Marks } from './folder.js';
 import { foldersOf, type Step } from './folder-choice.js';
 import { folderDirectory, keywordOf, uniqueName } from './names.js';
+import { Placer } from './placer.js';
 import { Quota } from './quota.js';
 
 /** Maildir has no flag for it. */
@@ -24,6 +25,8 @@ export interface Placing {
 }
 
 export class Maildirs {
+  readonly #placer = new Placer();
+  readonly #directories = new Map<string, string>();
   readonly #folders = new Map<string, Folder>();
   readonly #quotas = new Map<string, Quota>();
 
@@ -77,15 +80,15 @@ export class Maildirs {
     droppedFlags: string,
   ): Promise<string> {
     const size = isCopy ? (await stat(join(maildir, folderDirectory(from), file))).size : 0;
-    const source = this.#folder(maildir, folderDirectory(from));
-    const target = this.#folder(maildir, folderDirectory(to));
+    const source = this.#folder(maildir, from);
+    const target = this.#folder(maildir, to);
     const adopted = await target.adopt(source, file, isCopy, droppedFlags);
     if (isCopy) this.#quota(maildir).record(size, 1);
     return adopted;
   }
 
   async #write(maildir: string, folder: string, message: Outgoing, marks: Marks): Promise<string> {
-    const write = () => this.#folder(maildir, folderDirectory(folder)).deliver(message, marks);
+    const write = () => this.#folder(maildir, folder).deliver(message, marks);
     const quota = this.#quota(maildir);
     if (this.options.enforcesQuota) return quota.admit(sizeOf(message), write);
     const path = await write();
@@ -93,8 +96,9 @@ export class Maildirs {
     return path;
   }
 
-  #folder(maildir: string, directory: string): Folder {
-    const make = () => new Folder(maildir, directory);
+  #folder(maildir: string, folder: string): Folder {
+    const directory = remembered(this.#directories, folder, () => folderDirectory(folder));
+    const make = () => new Folder(maildir, directory, this.#placer);
     return remembered(this.#folders, `${maildir}/${directory}`, make);
   }
 

@@ -87,8 +87,8 @@ export class RelayTarget implements DeliveryTarget {
       const byRecipient = new Map(to.map((one, index) => [one, sent[index]]));
       const resultFor = (recipient: string): CopyResult => {
         const result = byRecipient.get(recipient) ?? RELAYED_BEFORE;
-        if (result.outcome !== 'delivered') return { ...result, recipient };
-        return { ...result, recipient, withdraw: () => this.#remember(prefix + recipient) };
+        if (result.outcome !== 'delivered') return { recipient, ...result };
+        return { recipient, withdraw: () => this.#remember(prefix + recipient), ...result };
       };
       for (const copy of group) results.set(copy, [...new Set(copy.recipients)].map(resultFor));
     });

@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import type { SMTPServer } from 'smtp-server';
 import { SMTPConnection, type SMTPConnectionOptions } from 'smtp-server/lib/smtp-connection';
 import type { Envelope } from '../../message/envelope.js';
+import { Parser } from './parser.js';
 
 export interface Peer {
   /** Empty on a unix socket. */
@@ -32,6 +33,8 @@ export class Connection extends SMTPConnection {
   recipients: string[] = [];
   /** From the 354 until the answer. */
   isInData = false;
+  /** When the client closed its side, on the clock of `performance.now()`. */
+  endedAt: number | undefined;
   #forwarded: { clientIp?: string; helo?: string } = {};
   #isCorked = false;
 
@@ -48,9 +51,14 @@ export class Connection extends SMTPConnection {
   takeEnvelope(from: string): Envelope {
     const { clientIp = this.peer.address, helo = this.hostNameAppearsAs } = this.#forwarded;
     this.#forwarded = {};
-    const client = { clientIp: clientIp || undefined, helo: helo || undefined };
-    const smtpUtf8 = this.session.envelope.smtpUtf8 || undefined;
-    return { from, to: this.recipients, ...client, smtpUtf8 };
+    return {
+ from, to: this.recipients, clientIp: clientIp || undefined, helo: helo || undefined, smtpUtf8: this.session.envelope.smtpUtf8 || undefined };
+  }
+
+  override _createParser(): Parser {
+    const parser = new Parser();
+    parser.oncommand = (command, callback) => this._onCommand(command, callback);
+    return parser.on('error', ({ message }) => this.send(421, `Error: ${message}`));
   }
 
   /** The library holds every greeting for 100 ms, to catch clients that talk early. */
@@ -83,6 +91,7 @@ export class Connection extends SMTPConnection {
   ): ReturnType<SMTPConnection['_parseAddressCommand']> {
     const [, before = '', address, after = ''] = PATH.exec(command.toString()) ?? [];
     if (address === undefined) return super._parseAddressCommand(name, command);
+    if (after === '' && before.toLowerCase() === `${name}:`) return { address, args: false };
     const rest = super._parseAddressCommand(name, `${before}<local@host.invalid>${after}`);
     return rest && { ...rest, address };
   }
@@ -132,6 +141,8 @@ export class Connection extends SMTPConnection {
     const socket = this._socket;
     socket.allowHalfOpen = true;
     Object.defineProperty(socket, 'readyState', OPEN_WHILE_WRITABLE);
+    const ended = () => (this.endedAt ??= performance.now());
+    socket.on('end', ended).on('close', ended);
     if (this._parser) this._parser.once('finish', () => this.close());
   }
 

@@ -1,5 +1,6 @@
 /** SMTP (RFC 5321) and LMTP (RFC 2033). */
 import type { Socket } from 'node:net';
+import { hostname } from 'node:os';
 import {
   SMTPServer,
   type SMTPServerAddress,
@@ -13,6 +14,7 @@ import {
   type Abilities,
   type Answer,
   type Intake,
+  LOCAL_FAULT,
   type Receiver,
   replyOf,
   type ReportTrouble,
@@ -65,6 +67,7 @@ export class SmtpIntake extends SMTPServer implements Intake {
   ) {
     super({
       lmtp: settings.protocol === 'lmtp',
+      name: hostname(),
       banner: 'Mailweir',
       logger: false,
       noDelay: true,
@@ -140,7 +143,7 @@ export class SmtpIntake extends SMTPServer implements Intake {
       })
       .catch((error: unknown) => {
         this.report(`${this.settings.protocol} transaction`, error);
-        connection.send(421, 'Local error; try again later');
+        connection.send(421, LOCAL_FAULT.text);
       })
       .finally(() => this.#transactions.delete(transaction));
     this.#transactions.add(transaction);
@@ -196,7 +199,7 @@ export class SmtpIntake extends SMTPServer implements Intake {
       return refusal(550, 'No such recipient here');
     } catch (error) {
       this.report(`${protocol} recipient`, error);
-      return refusal(451, 'Local error; try again later');
+      return refusal(451, LOCAL_FAULT.text);
     }
   }
 
@@ -212,8 +215,7 @@ function dismiss(connection: Connection, text = 'Shutting down; try again later'
 }
 
 /** A client that closes its side right after the data may still be reading, and has not given up. */
-function watchSender({ _socket: socket }: Connection): () => boolean {
-  let hasWaited = false;
-  setTimeout(() => (hasWaited = socket.readable), 1000).unref();
-  return () => hasWaited && !socket.readable;
+function watchSender(connection: Connection): () => boolean {
+  const waitingFrom = performance.now() + 1000;
+  return () => (connection.endedAt ?? 0) > waitingFrom;
 }

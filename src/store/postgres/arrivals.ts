@@ -70,7 +70,7 @@ export class PostgresArrivals implements Arrivals {
     if (mail.content.bytes.length > PIECE)
       return this.db.write((transaction) => insert(transaction, [prepared], this.host), 'large');
     return new Promise((resolve, reject) => {
-      this.#queue.push({ ...prepared, resolve, reject });
+      this.#queue.push({ resolve, reject, ...prepared });
       if (!this.#isWriting) void this.#drain();
     });
   }
@@ -120,9 +120,9 @@ function copiesOf({ message, source, runs }: NewMail, host: string): Promise<New
   const storedAt = Date.now();
   const kept = runs.filter(({ verdict }) => isKept(verdict));
   return mapInTurns(kept, ({ id, context, verdict, revision, historyHorizon, delivery = {} }) => ({
+    id, host, source, context, storedAt, historyHorizon, revision, delivery,
+    size: message.original.length, byHand: {}, label: undefined,
     ...decidedPart(message, withDelivery(verdict, delivery)),
-    ...{ id, host, source, context, storedAt, historyHorizon, revision, delivery },
-    ...{ size: message.original.length, byHand: {}, label: undefined },
   }));
 }
 
@@ -167,5 +167,5 @@ function correspondentRows({ mail, copies: [first] }: Prepared) {
   if (!first) return [];
   const { now, fingerprint, correspondents } = correspondenceOf(mail.message, first.context);
   const common = { received_at: timestamp(now), fingerprint, message: first.id };
-  return correspondents.map((correspondent) => ({ ...correspondent, ...common }));
+  return correspondents.map((correspondent) => Object.assign({}, correspondent, common));
 }

@@ -1,16 +1,13 @@
 /**
- * Gathers arrivals into groups, and chooses the thread that commits each. Mail that comes one
- * message at a time is committed in place, which is quickest and takes no more memory.
+ * Gathers arrivals into groups, and chooses the thread that commits each. While mail streams in, a
+ * side thread commits one group as this one filters the next. A lone message is quicker in place.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { SideThread, THREAD_ENDED } from '../../../system/side-thread.js';
+import { CommitInDoubt } from '../../store.js';
 import { type Database, GATHERING_TURNS } from '../database.js';
 import { type ArrivalRows, insertArrival } from '../insert-arrival.js';
-import { CommitThread } from './commit-thread.js';
-
-/** Messages that have shared a commit, after which a thread is worth its start. */
-const CROWD = 32;
-/** Milliseconds after the last shared commit. A thread that failed is not replaced sooner. */
-const THREAD_LIFE = 30_000;
+import { type Failures, pack, type PackedGroup, unpackError } from './packing.js';
 
 interface Waiting {
   readonly rows: ArrivalRows;
@@ -19,17 +16,17 @@ interface Waiting {
 }
 
 export class ArrivalWriter {
+  readonly #thread: SideThread<PackedGroup, Failures>;
   #queue: Waiting[] = [];
   #isGathering = false;
   #committing: Promise<void> | undefined;
   #lastGroupSize = 0;
   /** Messages in the last two groups. While mail streams in, those are all that are in flight. */
   #inFlight = 0;
-  #crowd = 0;
-  #thread: CommitThread | undefined;
-  #threadEnd: NodeJS.Timeout | undefined;
 
-  constructor(private readonly db: Database) {}
+  constructor(private readonly db: Database) {
+    this.#thread = new SideThread(new URL('worker.js', import.meta.url), db.sqlite.name);
+  }
 
   /** Resolves once the rows are synced to disk. */
   write(rows: ArrivalRows): Promise<void> {
@@ -41,11 +38,11 @@ export class ArrivalWriter {
 
   async close(): Promise<void> {
     while (this.#committing ?? this.#isGathering) await (this.#committing ?? nextTurn());
-    await this.#endThread();
+    await this.#thread.end();
   }
 
   get #usesThread(): boolean {
-    return this.#thread?.state === 'ready' && this.#inFlight > 2;
+    return this.#thread.isReady && this.#inFlight > 2;
   }
 
   /** Were a group to wait for all clients, nothing would be left to filter during its commit. */
@@ -67,39 +64,31 @@ export class ArrivalWriter {
     this.#queue = [];
     this.#inFlight = this.#lastGroupSize + group.length;
     this.#lastGroupSize = group.length;
-    if (group.length > 1) this.#noteCrowd(group.length);
-    const thread = this.#usesThread ? this.#thread : undefined;
-    this.#committing = (thread ? inThread(thread, group) : inPlace(this.db, group)).then(() => {
-      this.#committing = undefined;
-      this.#advance();
-    });
+    if (group.length > 1) this.#thread.noteCrowd(group.length);
+    this.#committing = (this.#usesThread ? this.#commitAside(group) : this.#commitInPlace(group))
+      .catch((error: unknown) => group.forEach(({ reject }) => reject(error)))
+      .then(() => {
+        this.#committing = undefined;
+        this.#advance();
+      });
   }
 
-  #noteCrowd(size: number): void {
-    this.#crowd += size;
-    if (this.#thread?.state === 'ended') return;
-    if (this.#crowd >= CROWD) this.#thread ??= new CommitThread(this.db.sqlite.name);
-    (this.#threadEnd ??= setTimeout(() => void this.#endThread(), THREAD_LIFE).unref()).refresh();
-  }
-
-  async #endThread(): Promise<void> {
-    const thread = this.#thread;
-    clearTimeout(this.#threadEnd);
-    [this.#thread, this.#threadEnd, this.#crowd] = [undefined, undefined, 0];
-    await this.#committing;
-    await thread?.end();
-  }
-}
-
-function inPlace(db: Database, group: readonly Waiting[]): Promise<unknown> {
-  return Promise.all(
-    group.map(({ rows, resolve, reject }) =>
+  async #commitInPlace(group: readonly Waiting[]): Promise<void> {
+    const { db } = this;
+    const commits = group.map(({ rows, resolve, reject }) =>
       db.writeAtOnce(() => insertArrival(db, rows)).then(resolve, reject),
-    ),
-  );
-}
+    );
+    await Promise.all(commits);
+  }
 
-async function inThread(thread: CommitThread, group: readonly Waiting[]): Promise<void> {
-  const errors = await thread.commit(group.map(({ rows }) => rows));
-  group.forEach(({ resolve, reject }, index) => (errors[index] ? reject(errors[index]) : resolve()));
+  async #commitAside(group: readonly Waiting[]): Promise<void> {
+    const packed = pack(group.map(({ rows }) => rows));
+    const failures = await this.#thread.run(packed, [packed.contents]);
+    if (failures === THREAD_ENDED) throw new CommitInDoubt('the thread that commits mail ended');
+    for (const [index, { resolve, reject }] of group.entries()) {
+      const failure = failures[index];
+      if (failure) reject(unpackError(failure));
+      else resolve();
+    }
+  }
 }

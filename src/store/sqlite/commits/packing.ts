@@ -1,4 +1,7 @@
-/** Arrivals on their way to another thread. One text and one buffer cost least to hand over. */
+/** What passes between the threads. One text and one buffer cost least to hand over. */
+import Sqlite from 'better-sqlite3';
+import { joinForTransfer } from '../../../system/buffers.js';
+import { StoreError } from '../../store.js';
 import type { ArrivalFacts, ArrivalRows } from '../insert-arrival.js';
 
 export interface PackedGroup {
@@ -8,27 +11,37 @@ export interface PackedGroup {
   readonly contents: ArrayBuffer;
 }
 
-/** Why one arrival was not stored. */
-export interface Failure {
+/** An error's class and code would not survive the way. */
+interface PackedError {
   readonly message: string;
   readonly code?: string;
 }
 
+/** For each arrival of a group: null once it is synced, or why it was not stored. */
+export type Failures = readonly (PackedError | null)[];
+
 const HASH_LENGTH = 32;
 
 export function pack(group: readonly ArrivalRows[]): PackedGroup {
-  const pieces = group.flatMap(({ content }) => (content ? [content.sha256, content.bytes] : []));
-  const whole = Buffer.allocUnsafeSlow(pieces.reduce((size, { length }) => size + length, 0));
-  pieces.reduce((position, piece) => position + piece.copy(whole, position), 0);
+  const pieces: Buffer[] = [];
+  for (const { content } of group) if (content) pieces.push(content.sha256, content.bytes);
   const json = JSON.stringify(group.map(({ facts, content }) => [facts, content?.bytes.length]));
-  return { json, contents: whole.buffer };
+  return { json, contents: joinForTransfer(pieces) };
 }
 
 export function unpack({ json, contents }: PackedGroup): ArrivalRows[] {
   let position = 0;
-  const take = (length: number) => Buffer.from(contents, (position += length) - length, length);
+  const take = (length: number) => {
+    position += length;
+    return Buffer.from(contents, position - length, length);
+  };
   return (JSON.parse(json) as [ArrivalFacts, number | null][]).map(([facts, length]) => ({
-    facts,
     content: length === null ? undefined : { sha256: take(HASH_LENGTH), bytes: take(length) },
+    facts,
   }));
 }
+
+export const packError = ({ message, code }: PackedError): PackedError => ({ message, code });
+
+export const unpackError = ({ message, code }: PackedError): Error =>
+  code?.startsWith('SQLITE_') ? new Sqlite.SqliteError(message, code) : new StoreError(message);
