@@ -18,6 +18,7 @@ import type { MessageEvent } from '../../pipeline/message-event.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
 import { NotFoundError } from '../errors.js';
 import { loadLiveFilters } from '../filters/live.js';
+import { Batches } from './batches.js';
 
 export interface ImportPlan {
   readonly identity: string | undefined;
@@ -53,9 +54,6 @@ export interface ImportCounts {
   /** Files, and entries of an mbox, that are no mail. */
   passed_over: number;
 }
-
-const BATCH_MESSAGES = 128;
-const BATCH_BYTES = 8 * 1024 * 1024;
 
 /** Checks the request and finds its files. It needs no store, and reads none of them. */
 export function planImport(
@@ -106,21 +104,12 @@ export async function importFiles(
   const pipeline = new Pipeline({ config, store, runner, isLive, observer: { finished } });
 
   // Sender history must see each message before the next is filtered.
-  const batchSize = runner.set.readsHistory ? 1 : BATCH_MESSAGES;
-  /** By hash: a repeat within the batch is not in the store yet. */
-  const batch = new Map<string, Promise<unknown>>();
-  let batchBytes = 0;
-  const commit = async () => {
-    await Promise.all(batch.values());
-    batch.clear();
-    paths.clear();
-    batchBytes = 0;
-  };
+  const batches = new Batches(runner.set.readsHistory);
   const take = async (path: string, message: ArchivedMessage) => {
     const { bytes, status, missingParts } = message;
     const content = await contentOf(bytes);
     const hash = content.sha256.toString('latin1');
-    if (batch.has(hash) || (await store.arrivals.has(content, identity))) {
+    if (batches.has(hash) || (await store.arrivals.has(content, identity))) {
       counts.skipped++;
       return;
     }
@@ -135,9 +124,8 @@ export async function importFiles(
     };
     if (missingParts) report({ path, kind: 'missing-parts', count: missingParts });
     paths.set(arrival, path);
-    batch.set(hash, pipeline.receive(arrival, content));
-    batchBytes += bytes.length;
-    if (batch.size >= batchSize || batchBytes >= BATCH_BYTES) await commit();
+    const storing = pipeline.receive(arrival, content).then(() => paths.delete(arrival));
+    await batches.add(hash, bytes.length, storing);
   };
 
   let bytesDone = 0;
@@ -154,7 +142,7 @@ export async function importFiles(
     }
     progress((bytesDone += file.size ?? 0));
   }
-  await commit();
+  await batches.finish();
   await pipeline.close();
   return counts;
 }
