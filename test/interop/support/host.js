@@ -41,6 +41,10 @@ export class Host {
 
   /** The block under a heading that starts with this comment, with our paths, ports and accounts. */
   snippet(heading, title, site = this.site) {
+    return this.adapted(blockOf('deployment.md', heading, title), site);
+  }
+
+  adapted(text, site = this.site) {
     const places = {
       '/var/vmail': this.vmail,
       '/var/lib/mailweir': site?.path('state'),
@@ -63,14 +67,18 @@ export class Host {
       ...Object.fromEntries(Object.entries(this.ports).filter(([name]) => Number(name))),
     };
     const patterns = Object.keys(places).map((place) => place.replace(/[$().]/g, '\\$&'));
-    const block = blockOf('deployment.md', heading, title);
-    return block.replace(new RegExp(patterns.join('|'), 'g'), (found) => places[found]);
+    return text.replace(new RegExp(patterns.join('|'), 'g'), (found) => places[found]);
   }
 
-  /** Its `serve()` runs as the service does, without privileges. */
-  install(heading, filters, edit = (text) => text) {
-    const site = (this.site = new Installation({ filters }));
-    site.write('mailweir.yaml', edit(this.snippet(heading, '/etc/mailweir/mailweir.yaml')));
+  install(heading, filters, edit) {
+    const configuration = blockOf('deployment.md', heading, '/etc/mailweir/mailweir.yaml');
+    return this.installSite(new Installation({ filters }), configuration, edit);
+  }
+
+  /** The site's `serve()` then runs as the service does, without privileges. */
+  installSite(site, configuration, edit = (text) => text) {
+    this.site = site;
+    site.write('mailweir.yaml', edit(this.adapted(configuration)));
     run('chown', '-R', USER, site.directory);
     const [, umask] = /UMask=(\d+)/.exec(readFileSync('systemd/mailweir.service', 'utf8'));
     const user = `--reuid=${USER} --regid=${GROUP} --clear-groups`;
