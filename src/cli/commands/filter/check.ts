@@ -92,7 +92,7 @@ export function define(command: Command): void {
     'filter check --strict --filters ./proposed',
   )
     .addOption(filtersOption())
-    .option('--all', 'show what is to be said of each Sublime rule too')
+    .option('--all', 'also list unavailable Sublime rules, and their warnings')
     .option('--strict', 'fail on warnings too')
     .addOption(jsonOption())
     .action(async (flags: Flags) => {

@@ -117,7 +117,7 @@ export const HEADERS = record<MessageView>('Headers', {
     const minutes = parseOffset(rawOf(mail, 'date') ?? '');
     return minutes === null ? null : String(minutes / 60);
   }),
-  from: field(MAILBOX, 'From From.', authorOf),
+  from: field(MAILBOX, 'The first mailbox in From.', authorOf),
   reply_to: field(arrayOf(MAILBOX), 'From Reply-To.', (mail) => mailboxesOf(mail, 'reply-to')),
   return_path: field(ADDRESS, 'From Return-Path, else from the envelope.', returnPathOf),
   delivered_to: address('Delivered-To'),

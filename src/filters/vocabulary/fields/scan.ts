@@ -49,8 +49,8 @@ const URLS = record<readonly Target[]>('UrlScan', {
 
 const JAVASCRIPT = record<ValueOf<'javascript'>>('JavaScriptScan', {
   identifiers: field(TEXTS, 'Each once, as the source spells it.', (scan) => scan.identifiers),
-  strings: field(TEXTS, 'Likewise, without their quotes.', (scan) => scan.strings),
-  keywords: field(TEXTS, 'Likewise.', (scan) => scan.keywords),
+  strings: field(TEXTS, 'Each once, without its quotes.', (scan) => scan.strings),
+  keywords: field(TEXTS, 'Each once.', (scan) => scan.keywords),
 });
 
 type Html = NonNullable<Facts['html']>;
@@ -77,7 +77,7 @@ const ZIP = record<NonNullable<Facts['zip']>>('ZipScan', {
 const DOCUMENT = record<NonNullable<Facts['ooxml']>>('DocumentScan', {
   author: field(TEXT, 'From its properties.', ({ author }) => author && composed(author)),
   word_count: field(COUNT, 'In its body or its slides.', (document) => document.wordCount),
-  image_count: field(COUNT, 'Likewise.', (document) => document.imageCount),
+  image_count: field(COUNT, 'In its body or its slides.', (document) => document.imageCount),
 });
 
 const VBA = record<ValueOf<'vba'>>('VbaScan', {
@@ -142,8 +142,12 @@ const single = <Raw>(name: string, key: string, type: Field<Raw>) =>
   record<Raw>(name, { [key]: type });
 const same = <Raw>(raw: Raw) => raw;
 
-const SIGNATURE = single('Signature', 'name', field(TEXT, 'As in its file.', same<string>));
-const YARA = single('YaraScan', 'matches', field(arrayOf(SIGNATURE), 'Each once.', same<string[]>));
+const YARA_MATCH = single('YaraMatch', 'name', field(TEXT, "The signature's name.", same<string>));
+const YARA = single(
+  'YaraScan',
+  'matches',
+  field(arrayOf(YARA_MATCH), 'Each once.', same<string[]>),
+);
 const OCR = single('OcrScan', 'raw', field(TEXT, 'The recognised text.', composed));
 const PDF = single(
   'PdfScan',
