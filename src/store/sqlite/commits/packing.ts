@@ -1,0 +1,47 @@
+/** What passes between the threads. One text and one buffer cost least to hand over. */
+import Sqlite from 'better-sqlite3';
+import { joinForTransfer } from '../../../system/buffers.js';
+import { StoreError } from '../../store.js';
+import type { ArrivalFacts, ArrivalRows } from '../insert-arrival.js';
+
+export interface PackedGroup {
+  /** The facts of each arrival, and the length of its content. */
+  readonly json: string;
+  /** The hash and the bytes of each content, end to end. */
+  readonly contents: ArrayBuffer;
+}
+
+/** An error's class and code would not survive the way. */
+interface PackedError {
+  readonly message: string;
+  readonly code?: string;
+}
+
+/** For each arrival of a group: null once it is synced, or why it was not stored. */
+export type Failures = readonly (PackedError | null)[];
+
+const HASH_LENGTH = 32;
+
+export function pack(group: readonly ArrivalRows[]): PackedGroup {
+  const pieces: Buffer[] = [];
+  for (const { content } of group) if (content) pieces.push(content.sha256, content.bytes);
+  const json = JSON.stringify(group.map(({ facts, content }) => [facts, content?.bytes.length]));
+  return { json, contents: joinForTransfer(pieces) };
+}
+
+export function unpack({ json, contents }: PackedGroup): ArrivalRows[] {
+  let position = 0;
+  const take = (length: number) => {
+    position += length;
+    return Buffer.from(contents, position - length, length);
+  };
+  return (JSON.parse(json) as [ArrivalFacts, number | null][]).map(([facts, length]) => ({
+    content: length === null ? undefined : { sha256: take(HASH_LENGTH), bytes: take(length) },
+    facts,
+  }));
+}
+
+export const packError = ({ message, code }: PackedError): PackedError => ({ message, code });
+
+export const unpackError = ({ message, code }: PackedError): Error =>
+  code?.startsWith('SQLITE_') ? new Sqlite.SqliteError(message, code) : new StoreError(message);
