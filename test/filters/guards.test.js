@@ -52,8 +52,8 @@ const telling = pick(
   'subject.is_reply',
   'headers.auth_summary.spf.pass',
   'length(attachments) < 2',
-  '1 / length(body.links) > 0',
-  '1 / (length(subject.subject) - 4) > 0',
+  'length(body.links) > 1',
+  'cidrMatch(headers.mailer, "10.0.0.0/8")',
   'profile.by_sender().solicited',
   'sender.email.email in $sender_emails',
   'subject.subject in $words',
@@ -150,7 +150,7 @@ test('guards change no match, failure, problem or look-up', async () => {
     },
   );
   await fc.assert(property, { seed: 11, numRuns: 150 });
-  for (const count of Object.values(seen)) expect(count).toBeGreaterThan(100);
+  for (const [kind, count] of Object.entries(seen)) expect(count, kind).toBeGreaterThan(100);
 }, 120_000);
 
 test('a filter that earlier ones have ruled out is not started', async () => {
