@@ -3,6 +3,7 @@
  * disk already, so ending early can only make a sender try again.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import type { Config } from '../config/schema.js';
 import { isFinalReplyDue } from '../delivery/relay/hop-connection.js';
 import { describeError } from '../system/errors.js';
@@ -18,6 +19,10 @@ const LOG_PATIENCE = 1000;
 
 /** Rejects if the daemon cannot start. Otherwise it ends the process. */
 export async function runDaemon(config: Config, started: (daemon: Daemon) => void): Promise<never> {
+  // V8 would learn from the loading of filters, or from one large message, that some kinds of object
+  // live long. It would then make them in the old heap for all mail, where they keep their message's
+  // other objects alive too. With Sublime's rules that doubles the heap.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const log = new Log();
   const starting = startDaemon(config, log);
   const running = starting.catch(() => undefined);

@@ -41,3 +41,13 @@ test.each([
   const blocks = '"192.0.2.5/25", "10.0.0.0/8", "2001:db8::/32", strings.concat("203.0.113.", "9")';
   expect(await ask(`beta.ip_in("${address}", ${blocks})`, mail())).toBe(isInside);
 });
+
+test.each([
+  ['0.0.0.0/0', true],
+  ['128.0.0.0/1', true],
+  ['0.0.0.0/1', false],
+  ['255.255.255.254/32', false],
+  ['::/0', false],
+])('255.255.255.255 in %s', async (block, isInside) => {
+  expect(await ask(`beta.ip_in("255.255.255.255", "${block}")`, mail())).toBe(isInside);
+});
