@@ -14,8 +14,10 @@ export interface Guard {
   readonly probes: readonly number[];
 }
 
-export const guarded = (evaluate: (frame: Frame) => ReturnType<Evaluate>, guard?: Guard): Evaluate =>
-  Object.assign(evaluate, { guard });
+export const guarded = (
+  evaluate: (frame: Frame) => ReturnType<Evaluate>,
+  guard?: Guard,
+): Evaluate => Object.assign(evaluate, { guard });
 
 /** For a test that asks these premises, and then goes on as `next` says. */
 export function after(premises: readonly number[], next: Guard | undefined): Guard | undefined {

@@ -37,7 +37,11 @@ export function parseUrl(written: string, assumeHost = false): Url {
   const scheme = (plain ?? dotted)?.toLowerCase();
   const [, location = '', query, fragment] =
     TAIL.exec(text.slice((scheme?.length ?? -1) + 1)) ?? [];
-  const { username, password, host, writtenHost, port, path } = parseLocation(location, scheme, assumeHost);
+  const { username, password, host, writtenHost, port, path } = parseLocation(
+    location,
+    scheme,
+    assumeHost,
+  );
   return {
     text,
     scheme,
@@ -53,7 +57,11 @@ export function parseUrl(written: string, assumeHost = false): Url {
 }
 
 /** What lies between the scheme and the query. */
-function parseLocation(location: string, scheme: string | undefined, assumeHost: boolean): Partial<Url> {
+function parseLocation(
+  location: string,
+  scheme: string | undefined,
+  assumeHost: boolean,
+): Partial<Url> {
   if (scheme === 'mailto') {
     return { host: hostOf(unescaped(location).split(',', 1).join()) || undefined };
   }

@@ -39,7 +39,10 @@ const testOf = (text) =>
       word,
       word,
     ),
-    joined((subject, list, name) => `any(${list}, ${name}(${subject.replace(/^\.|(?<=\()\./, '..')}, .))`)(
+    joined(
+      (subject, list, name) =>
+        `any(${list}, ${name}(${subject.replace(/^\.|(?<=\()\./, '..')}, .))`,
+    )(
       text,
       pick('$words', '$letters'),
       pick('strings.icontains', 'strings.contains', 'strings.istarts_with'),
@@ -120,7 +123,12 @@ const message = joined((Subject, mailer, links, files) => {
   const parts = [`Content-Type: text/html; charset=utf-8\r\n\r\n${links.join(' ')}`, ...files];
   const fields = { Subject, 'X-Mailer': mailer, 'Content-Type': 'multipart/mixed; boundary=b' };
   return mail(fields, `${parts.map((part) => `--b\r\n${part}\r\n`).join('')}--b--\r\n`);
-})(word, fc.option(word, { freq: 2 }), fc.array(link, { maxLength: 3 }), fc.array(file, { maxLength: 3 }));
+})(
+  word,
+  fc.option(word, { freq: 2 }),
+  fc.array(link, { maxLength: 3 }),
+  fc.array(file, { maxLength: 3 }),
+);
 
 async function outcomeOf(set, bytes) {
   const lookUps = [];

@@ -63,7 +63,7 @@ export class NeedlePool implements Pool {
     let comparisonsLeft = length + needles.length;
     for (let at = 0, gram = 0; at < length; at++) {
       gram = shifted(gram, text.charCodeAt(at));
-      for (let link = heads[hashOf(gram, bits)] as number; link > 0; ) {
+      for (let link = heads[hashOf(gram, bits)] as number; link > 0;) {
         if (comparisonsLeft-- === 0) return null;
         const entry = link - 1;
         const start = at + 1 - GRAM;

@@ -50,13 +50,21 @@ function forMessage(workspace: Workspace, id: number, make: Read): HaystackSourc
  * Keeps the texts as loops read them. None is read ahead: a loop may end
  * early, and to read an item may find a problem or start a scan.
  */
-function forEachItem(workspace: Workspace, id: number, { item }: Column, make: Read): HaystackSource {
+function forEachItem(
+  workspace: Workspace,
+  id: number,
+  { item }: Column,
+  make: Read,
+): HaystackSource {
   const slot = workspace.columnSlot(id);
   const read: Read = (frame) => {
     const { index, count } = item;
     if (count > LONGEST_COLUMN) return make(frame);
     if (slot >= frame.columns.length) workspace.prepare(frame);
-    const column = (frame.columns[slot] ??= { haystacks: new Array<undefined>(count), unread: count });
+    const column = (frame.columns[slot] ??= {
+      haystacks: new Array<undefined>(count),
+      unread: count,
+    });
     const known = column.haystacks[index];
     if (known !== undefined) return known;
     const haystack = (column.haystacks[index] = make(frame));

@@ -81,7 +81,9 @@ export class SqliteHistoryView implements HistoryView {
     await catchUp(this.db);
     const parties: Party[] = [];
     for (;;) {
-      const more = this.db.sql<Party>(PARTIES_AFTER).all({ ...asked, ...parties.at(-1), areDomains });
+      const more = this.db
+        .sql<Party>(PARTIES_AFTER)
+        .all({ ...asked, ...parties.at(-1), areDomains });
       parties.push(...more);
       if (more.length < PARTIES_PER_TURN) return parties;
       await takeTurn();
