@@ -28,7 +28,8 @@ export async function backUp(settings: StoreSettings, path: string, { replace = 
   if (!replace && existsSync(path)) {
     throw new ConflictError(`${path} already exists`, { kind: 'backup-exists', path });
   }
-  const store = await openStore(settings);
+  // A backup that is made after an install must still serve for going back.
+  const store = await openStore(settings, { isForBackup: true });
   try {
     const { size } = await store.maintenance.backUp(path);
     return { file: resolve(path), size };

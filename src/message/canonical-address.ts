@@ -44,6 +44,10 @@ export function asciiDomain(domain: string): string {
   return (isInternational && domainToASCII(domain)) || domain.toLowerCase();
 }
 
+/** One that has no Unicode form stays as it is. */
+export const unicodeDomain = (domain: string): string =>
+  (domain.includes('xn--') && domainToUnicode(domain)) || domain;
+
 /** The same text for every spelling of an address, or of an `@domain`. It is itself an address. */
 export function canonicalAddress(address: string): string {
   const lower = address.toLowerCase();
@@ -56,8 +60,7 @@ export function canonicalAddress(address: string): string {
 export function spellingsOf(address: string): string[] {
   const written = splitAddress(address.toLowerCase());
   const { local, domain } = splitAddress(canonicalAddress(address));
-  const unicode = (domain.includes('xn--') && domainToUnicode(domain)) || domain;
-  const domains = [...new Set([written.domain, domain, unicode])];
+  const domains = [...new Set([written.domain, domain, unicodeDomain(domain)])];
   const locals = [...new Set([written.local, local, unquoted(local)])];
   return locals.flatMap((one) => domains.map((host) => joinAddress(one, host)));
 }

@@ -1,4 +1,5 @@
 /** Chooses the Maildir or next hop for each identity's copy, and hands the copies over. */
+import { existsSync } from 'node:fs';
 import type { DeliverConfig } from '../config/destinations.js';
 import { identitiesOf, identityConfig } from '../filters/identities.js';
 import type { Config } from '../config/schema.js';
@@ -11,6 +12,7 @@ import type { Copy, CopyResult, DeliveryTarget, Original } from '../delivery/tar
 import type { ArrivalContext } from '../filters/run/run-state.js';
 import { asRelayed, isKept, type Verdict } from '../filters/verdict.js';
 import type { Arrival } from '../intake/receiver.js';
+import { joinAddress, splitAddress, unicodeDomain } from '../message/canonical-address.js';
 import type { Message } from '../message/message.js';
 import type { FilterRun } from '../store/records.js';
 import type { Content } from '../store/content.js';
@@ -50,8 +52,14 @@ const wayOf = (config: Config, identity: string) =>
 export function maildirFor(config: Config, identity: string): string | undefined {
   const way = wayOf(config, identity);
   if (way?.maildir === undefined) return undefined;
-  const { owner } = identitiesOf(config).match(identity);
-  return maildirOf(way.maildir, owner, way.recipient_delimiter ?? config.recipient_delimiter);
+  const { owner, entry } = identitiesOf(config).match(identity);
+  const delimiter = way.recipient_delimiter ?? config.recipient_delimiter;
+  const maildir = maildirOf(way.maildir, owner, delimiter);
+  if (entry !== undefined || !owner.includes('xn--') || existsSync(maildir)) return maildir;
+  // With no entry to spell the domain, mail goes to the Maildir that is there.
+  const { local, domain } = splitAddress(owner);
+  const inUnicode = maildirOf(way.maildir, joinAddress(local, unicodeDomain(domain)), delimiter);
+  return existsSync(inUnicode) ? inUnicode : maildir;
 }
 
 /** Whether we deliver this identity's mail, unless its intake does. */

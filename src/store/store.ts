@@ -211,8 +211,12 @@ export interface StoreDriver {
   /**
    * Creates or migrates it, as needed. Rejects with a StoreError if it cannot be used. With
    * `mayBeUnavailable` it gives a store even if its server is away, and each call tries again.
+   * With `isForBackup` it keeps an earlier schema, and then serves only `maintenance.backUp`.
    */
-  open(settings: StoreSettings, options?: { mayBeUnavailable?: boolean }): Promise<Store>;
+  open(
+    settings: StoreSettings,
+    options?: { mayBeUnavailable?: boolean; isForBackup?: boolean },
+  ): Promise<Store>;
   /** Looks for damage, and changes nothing. Rejects with a StoreError if it cannot be read. */
   check(settings: StoreSettings): Promise<CheckResult>;
 }

@@ -19,10 +19,16 @@ const HELD_EACH_ROUND = 20;
 /** One message in so many is large enough to be stored in pieces. */
 const LARGE_EVERY = 400;
 
+/** A daemon starts its side threads only under load, so some rounds last until they are at work. */
+const acknowledgements = fc.oneof(
+  { weight: 2, arbitrary: fc.integer({ min: 1, max: 120 }) },
+  { weight: 1, arbitrary: fc.integer({ min: 200, max: 400 }) },
+);
+
 /** So many acknowledgements, and then so many milliseconds. */
 const moments = (count) =>
   fc.sample(
-    fc.noBias(fc.tuple(fc.integer({ min: 1, max: 120 }), fc.oneof(fc.constant(0), fc.nat(40)))),
+    fc.noBias(fc.tuple(acknowledgements, fc.oneof(fc.constant(0), fc.nat(40)))),
     { seed: SEED, numRuns: count },
   );
 
@@ -66,9 +72,9 @@ class Load {
     }
   }
 
-  async killDaemon([acknowledgements, delay], { spools, env }) {
+  async killDaemon([count, delay], { spools, env }) {
     const daemon = await this.site.serve({ env });
-    let left = acknowledgements;
+    let left = count;
     const onAcknowledged = async () => {
       if (spools && left > 0 && left <= SPOOLED_EACH_ROUND) this.#spool();
       if (--left !== 0) return;

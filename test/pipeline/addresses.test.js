@@ -203,3 +203,11 @@ test('a source route is dropped, and what is no path gets 501', async () => {
     expect((await send({ from }))[0], from).toBe(501);
   }
 });
+
+test('without identities, a Maildir that exists only in Unicode gets mail in either spelling', async () => {
+  const { site, send } = await serve(undefined);
+  site.write(`vmail/${UNICODE}/old/subscriptions`, '');
+  const to = [`old@${UNICODE}`, `old@${ASCII}`, `fresh@${UNICODE}`];
+  for (const one of to) expect(await send({ to: [one], parameters: UTF8 })).toEqual([250]);
+  expect(delivered(site)).toEqual([`${UNICODE}/old`, `${UNICODE}/old`, `${ASCII}/fresh`]);
+});

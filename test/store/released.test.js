@@ -130,3 +130,15 @@ test('what a killed daemon of schema 1 left is filed and sent', async () => {
   ]);
   await site.ok(['db', 'check']);
 });
+
+test('a backup leaves schema 1 as it is, in the database and in the copy', async () => {
+  const site = new Installation();
+  site.write('mail.db', fixture('schema-1.db'));
+  await site.ok(['db', 'backup', site.path('copy.db')]);
+  for (const name of ['mail.db', 'copy.db']) {
+    const file = new Sqlite(site.path(name), { readonly: true });
+    expect(file.pragma('user_version', { simple: true })).toBe(1);
+    expect(file.prepare('SELECT count(*) FROM messages').pluck().get()).toBe(2);
+    file.close();
+  }
+});

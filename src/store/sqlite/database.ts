@@ -30,11 +30,11 @@ export class Database {
   private constructor(readonly sqlite: Sqlite.Database) {}
 
   /** Creates the file if there is none. */
-  static async open(path: string): Promise<Database> {
+  static async open(path: string, { migrates = true } = {}): Promise<Database> {
     const deadline = performance.now() + LOCK_PATIENCE;
     for (;;) {
       try {
-        return new Database(connect(path));
+        return new Database(connect(path, migrates));
       } catch (error) {
         if (error instanceof StoreError) throw error;
         if (!isBusy(error) || performance.now() > deadline) {
@@ -130,7 +130,7 @@ export class Database {
   }
 }
 
-function connect(path: string): Sqlite.Database {
+function connect(path: string, migrates: boolean): Sqlite.Database {
   if (!existsSync(path)) {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
     // SQLite gives its journal files the mode of the database.
@@ -149,7 +149,7 @@ function connect(path: string): Sqlite.Database {
     sqlite.pragma('foreign_keys = ON');
     sqlite.pragma('cache_size = -4000');
     sqlite.pragma('journal_size_limit = 67108864');
-    if (version < SCHEMA_VERSION) migrate(sqlite);
+    if (migrates && version < SCHEMA_VERSION) migrate(sqlite);
     return sqlite;
   } catch (error) {
     sqlite.close();

@@ -48,6 +48,7 @@ export const openEmpty = (): Promise<Store> =>
 
 export const sqliteDriver: StoreDriver = {
   exists: ({ database }) => new Promise((resolve) => resolve(exists(database))),
-  open: async (settings) => storeOn(await Database.open(settings.database), hostOf(settings)),
+  open: async (settings, { isForBackup = false } = {}) =>
+ storeOn(await Database.open(settings.database, { migrates: !isForBackup }), hostOf(settings)),
   check: ({ database }) => new Promise((resolve) => resolve(checkDatabase(database))),
 };
