@@ -75,7 +75,15 @@ export async function programFor(args: readonly string[]): Promise<Command> {
   return program;
 }
 
-export async function run(args: readonly string[]): Promise<void> {
+/** The program's own flags are read first, and would take `--search -cafe` for `-c afe`. */
+function withSearchJoined(args: readonly string[]): readonly string[] {
+  const at = args.indexOf('--search');
+  const words = at < 0 ? undefined : args[at + 1];
+  return words && /^-[^-]/.test(words) ? args.toSpliced(at, 2, `--search=${words}`) : args;
+}
+
+export async function run(given: readonly string[]): Promise<void> {
+  const args = withSearchJoined(given);
   const words = wordsOf(args);
   const at = GROUPS.has(words[0] ?? '') ? 1 : 0;
   if (words[at] === 'help') return showHelp(words.toSpliced(at, 1));

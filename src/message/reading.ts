@@ -57,6 +57,13 @@ export class Reading {
     return this.#text.read(problems);
   }
 
+  /** The text of each part that some reader is shown: of alternatives, the plain one and the HTML. */
+  everyText(problems: Problems): string[] {
+    const parts = new Set([...this.textParts(problems), ...this.#sequence(HTML_FIRST, problems)]);
+    if (parts.size === 0) return [this.text(problems)];
+    return [...parts].map((part) => this.#textOf(part, problems));
+  }
+
   /** The parts that `text` is made of. */
   textParts(problems: Problems): Part[] {
     return this.#sequence(PLAIN_FIRST, problems);
@@ -111,10 +118,12 @@ export class Reading {
     if (parts.length === 0) {
       return this.html(problems) ? '' : (this.sourceOf('plain', problems) ?? '');
     }
-    const texts = parts.map((part) =>
-      formatOf(part) === 'html' ? textOf(this.#page(part, problems)) : plainText(part, problems),
-    );
-    return texts.join('\n');
+    return parts.map((part) => this.#textOf(part, problems)).join('\n');
+  }
+
+  #textOf(part: Part, problems: Problems): string {
+    const isHtml = formatOf(part) === 'html';
+    return isHtml ? textOf(this.#page(part, problems)) : plainText(part, problems);
   }
 
   #lines(problems: Problems): Line[] {

@@ -13,6 +13,8 @@ export interface MessageQuery extends Omit<Selection, 'since' | 'until'> {
   /** A date, a time, or a duration ago. */
   readonly since?: string;
   readonly until?: string;
+  /** Words, "phrases" and -exclusions. Any text will do; one without a word finds nothing. */
+  readonly search?: string;
   readonly where?: WhereText;
   /** Only the newest so many. */
   readonly limit?: number;
@@ -61,14 +63,14 @@ export async function namedMessages(store: Store, references: readonly string[])
 export async function selectMessages(
   config: Config,
   store: Store,
-  { since, until, where, limit, ...rest }: MessageQuery,
+  { since, until, search, where, limit, ...rest }: MessageQuery,
 ): Promise<Chosen> {
   const momentOf = async (written?: string) =>
     written === undefined ? undefined : parseMoment(written, config.timezone);
   const selection = { ...rest, since: await momentOf(since), until: await momentOf(until) };
   // Most selections have no expression, and should not wait for the language to load.
   const test = where && (await (await import('./where.js')).compileWhere(where, config, store));
-  return new Selected(store, selection, test, limit);
+  return new Selected(store, selection, search, test, limit);
 }
 
 export async function numbersOf(chosen: Chosen, search: Search): Promise<number[]> {
@@ -83,6 +85,7 @@ class Selected implements Chosen {
   constructor(
     private readonly store: Store,
     private readonly selection: Selection,
+    private readonly words: string | undefined,
     private readonly where: Where | undefined,
     private readonly limit = Infinity,
   ) {}
@@ -141,10 +144,10 @@ class Selected implements Chosen {
       if (!newest) return;
       selection = { ...selection, until: newest.receivedAt + 1 };
     }
-    yield* pagesOf(messages, selection, {
-      limit: this.where ? Infinity : this.limit,
-      isOldestFirst,
-    });
+    const extent = { limit: this.where ? Infinity : this.limit, isOldestFirst };
+    if (this.words === undefined) return yield* pagesOf(messages, selection, extent);
+    const { pagesFound } = await import('../../store/search/search.js');
+    yield* pagesFound(this.store, selection, this.words, extent);
   }
 }
 

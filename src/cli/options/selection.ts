@@ -23,6 +23,7 @@ import { counted } from '../terminal/format.js';
 import { warn } from '../terminal/output.js';
 
 export interface SelectionFlags {
+  readonly search?: string;
   readonly tag?: string[];
   readonly identity?: string;
   readonly from?: string;
@@ -48,6 +49,7 @@ export interface Choice {
 }
 
 const NARROWING = [
+  'search',
   'tag',
   'identity',
   'from',
@@ -87,6 +89,9 @@ function parseFolder(written: string, earlier: string | undefined): string {
 
 export function addSelectionFlags(command: Command): Command {
   const options = [
+    new Option('--search <words>', 'with these words and "phrases", and none after a -').argParser(
+      onlyOnce,
+    ),
     new Option('--tag <tag>', 'with this tag or one below it; may be repeated').argParser<string[]>(
       (tag, earlier) => collect(parseTag(tag), earlier),
     ),

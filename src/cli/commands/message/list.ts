@@ -23,6 +23,7 @@ export function define(command: Command): void {
       command,
       `list stored mail, the newest ${USUAL_LIMIT} first`,
       'message list --tag lists --since 7d',
+      `message list --search 'harbour "annual dues" -reminder'`,
       'message list --from @example.net --folder INBOX',
       `message list --where 'subject contains "invoice"' --all --json`,
     ).addOption(jsonOption()),
