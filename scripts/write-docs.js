@@ -2,6 +2,6 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 
 for (const name of readdirSync(new URL('docs/', import.meta.url))) {
-  const { page } = await import(`./docs/${name}`);
-  writeFileSync(new URL(`../docs/${name.replace(/js$/, 'md')}`, import.meta.url), await page());
+  const { page, file = name.replace(/js$/, 'md') } = await import(`./docs/${name}`);
+  writeFileSync(new URL(`../docs/${file}`, import.meta.url), await page());
 }

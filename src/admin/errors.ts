@@ -20,7 +20,7 @@ export type NotFound =
 export type Conflict =
   | { readonly kind: 'name-taken'; readonly name: string; readonly file: string }
   | { readonly kind: 'filter-in-use'; readonly name: string; readonly users: readonly string[] }
-  | { readonly kind: 'stale-draft' | 'unconfirmed' }
+  | { readonly kind: 'stale-draft' | 'unconfirmed' | 'read-only' }
   | { readonly kind: 'not-releasable'; readonly number: number }
   | { readonly kind: 'no-destination' | 'no-smarthost'; readonly identity: string }
   | { readonly kind: 'filter-file-exists'; readonly file: string }

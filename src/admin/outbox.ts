@@ -13,10 +13,11 @@ export const entryJson = (entry: OutboxEntry) => ({
   target: entry.target,
   message: entry.message,
   host: entry.host ?? null,
-  state: hasFailed(entry) ? 'failed' : 'pending',
+  state: hasFailed(entry) ? ('failed' as const) : ('pending' as const),
   created_at: new Date(entry.createdAt).toISOString(),
   attempts: entry.attempts,
-  next_attempt_at: entry.nextAttemptAt && new Date(entry.nextAttemptAt).toISOString(),
+  next_attempt_at:
+    entry.nextAttemptAt === null ? null : new Date(entry.nextAttemptAt).toISOString(),
   last_error: entry.lastError,
 });
 

@@ -1,7 +1,8 @@
 /** Builds the command line from the files under commands/. */
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { Command } from 'commander';
 import { repeatConfig } from '../system/own-command.js';
+import { version } from '../system/version.js';
 import type { CommandFile } from './options/common.js';
 
 const GROUPS = new Map([
@@ -59,10 +60,9 @@ const wordsOf = (args: readonly string[]) =>
   );
 
 export async function programFor(args: readonly string[]): Promise<Command> {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
   const program = new Command('mailweir')
     .description('A mail filter daemon whose filters can be tested, explained and rolled back.')
-    .version((JSON.parse(manifest) as { version: string }).version)
+    .version(version())
     .option('-c, --config <file>', 'the configuration file')
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('Add --help for the usage.')

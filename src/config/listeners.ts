@@ -4,6 +4,8 @@ import { z } from 'zod';
 import { mapping } from '../source/validate.js';
 import { countGiven, type PathSchema, port, text } from './values.js';
 
+export const SAME_TOKENS = 'must differ from http.token, which the receivers of webhooks hold';
+
 function isNetwork(written: string): boolean {
   const [, address = '', length = '0'] = /^([^/]+)(?:\/(\d+))?$/.exec(written) ?? [];
   return isIP(address) !== 0 && Number(length) <= (isIP(address) === 4 ? 32 : 128);
@@ -36,10 +38,21 @@ export function listenerKeys(path: PathSchema) {
     port,
     token: text.optional(),
     token_file: path.optional(),
-  }).refine(
-    (entry) => countGiven(entry.token, entry.token_file) < 2,
-    'takes token or token_file, not both',
-  );
+    admin_token: text.optional(),
+    admin_token_file: path.optional(),
+  })
+    .refine(
+      (entry) => countGiven(entry.token, entry.token_file) < 2,
+      'takes token or token_file, not both',
+    )
+    .refine(
+      (entry) => countGiven(entry.admin_token, entry.admin_token_file) < 2,
+      'takes admin_token or admin_token_file, not both',
+    )
+    .refine((entry) => entry.token === undefined || entry.token !== entry.admin_token, {
+      path: ['admin_token'],
+      message: SAME_TOKENS,
+    });
 
   return { listen: z.array(listener).default([]), http: http.optional() };
 }

@@ -89,7 +89,13 @@ async function assemble(
   if (config.http) {
     const { HttpService } = await import('../web/http.js');
     monitor = new (await import('./monitor.js')).Monitor(store, pipeline, reloader);
-    const http = new HttpService(config.http, { store, report, status: monitor });
+    const http = new HttpService(config.http, {
+      config,
+      store,
+      report,
+      status: monitor,
+      log: log.write.bind(log),
+    });
     running.push(http);
     bindings.push({ ...config.http, protocol: 'http', server: http.server });
   }

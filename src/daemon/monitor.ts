@@ -2,7 +2,7 @@
 import type { MessageEvent } from '../pipeline/message-event.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import type { Store } from '../store/store.js';
-import type { DaemonStatus } from '../web/http.js';
+import type { DaemonStatus } from '../web/parts.js';
 import { Health } from './health.js';
 import { Metrics } from './metrics.js';
 import type { Reloader } from './reloader.js';

@@ -69,6 +69,11 @@ export class Reading {
     return this.#sequence(PLAIN_FIRST, problems);
   }
 
+  /** The parts that a mail program shows: of alternatives, the HTML. */
+  richParts(problems: Problems): Part[] {
+    return this.#sequence(HTML_FIRST, problems);
+  }
+
   /** Those of the HTML, then any others in the plain text. */
   links(problems: Problems): readonly Link[] {
     return this.#links.read(problems);
@@ -128,7 +133,7 @@ export class Reading {
 
   #lines(problems: Problems): Line[] {
     let lines: Line[] = [];
-    for (const part of this.#sequence(HTML_FIRST, problems)) {
+    for (const part of this.richParts(problems)) {
       const isHtml = formatOf(part) === 'html';
       lines = lines.concat(
         isHtml ? this.#page(part, problems) : plainLines(plainText(part, problems)),

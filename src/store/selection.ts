@@ -37,15 +37,19 @@ export interface Page {
   readonly isOldestFirst?: boolean;
 }
 
+/** Where a walk through a selection starts, which way it goes, and how far. */
+export interface Extent extends Omit<Page, 'size'> {
+  readonly limit?: number;
+}
+
 const PAGE_SIZE = 2000;
 
 /** The numbers of the selected messages, at most `limit` of them. No page is empty. */
 export async function* pagesOf(
   messages: { select(selection: Selection, page: Page): Promise<MessageKey[]> },
   selection: Selection,
-  { limit = Infinity, isOldestFirst = false } = {},
+  { limit = Infinity, isOldestFirst = false, after }: Extent = {},
 ): AsyncGenerator<number[]> {
-  let after: MessageKey | undefined;
   for (let left = limit; left > 0; left -= PAGE_SIZE) {
     const size = Math.min(left, PAGE_SIZE);
     const keys = await messages.select(selection, { size, after, isOldestFirst });

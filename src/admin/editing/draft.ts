@@ -14,6 +14,9 @@ export type Scope =
   | { readonly kind: 'filter'; readonly name: string }
   | { readonly kind: 'file'; readonly path: string };
 
+/** What a new filter starts from. */
+export const EXAMPLE = { when: 'subject contains "example"', actions: [{ tag: 'example' }] };
+
 /** A draft is a filter file, whatever its scope. */
 export const draftOfLines = (lines: string): Buffer => Buffer.from(`filters:\n${lines}`);
 
@@ -34,6 +37,7 @@ export function scopeOf(set: FilterSet, name: string): Scope {
 /** What the set has in the scope now. */
 export function draftOf(set: FilterSet, scope: Scope): Buffer | undefined {
   if (scope.kind === 'file') return fileAt(set.files, scope.path).bytes;
+  if (scope.kind === 'new') return undefined;
   const { text, index } = findPlace(set, scope.name) ?? {};
   return text && index !== undefined ? draftOfLines(text.linesOf(index)) : undefined;
 }
@@ -56,17 +60,31 @@ export function applyDraft(set: FilterSet, scope: Scope, draft: FilterFile): Fil
   return replaceFilter(set, scope.name, body);
 }
 
-/** Moves errors to their places in the draft. The file that they name was never written. */
-export function placeInDraft(rejected: FilterSet, draft: FilterFile): Diagnostic[] {
-  const linesOf = ({ bytes }: FilterFile) => bytes.toString().trimEnd().split(/\r?\n/);
-  const drafted = linesOf(draft).slice(1);
-  return rejected.errors.map((error) => {
-    const file = rejected.files.findLast(({ path }) => `/${error.file}`.endsWith(`/${path}`));
-    if (file?.bytes.equals(draft.bytes)) return { ...error, file: draft.path };
+const linesOf = ({ bytes }: FilterFile) => bytes.toString().split(/\r?\n/);
+const indentOf = (line = '') => line.search(/\S|$/);
+
+/**
+ * Moves diagnostics to their places in the draft. The file that they name was never written, and
+ * has the draft's filters among others, perhaps indented otherwise.
+ */
+export function placeInDraft(
+  edited: FilterSet,
+  draft: FilterFile,
+  diagnostics = edited.errors,
+): Diagnostic[] {
+  const whole = linesOf(draft);
+  const heading = whole.findIndex((line) => /^\s*["']?filters\b/.test(line));
+  const first = whole.findIndex((line, index) => index > heading && line.trim() !== '');
+  const drafted = whole.slice(first, whole.findLastIndex((line) => line.trim() !== '') + 1);
+  return diagnostics.map((found) => {
+    const file = edited.files.findLast(({ path }) => `/${found.file}`.endsWith(`/${path}`));
+    if (file?.bytes.equals(draft.bytes)) return { ...found, file: draft.path };
     const lines = file ? linesOf(file) : [];
     const offset = drafted.findIndex((_line, index) =>
-      drafted.every((line, at) => lines[error.line - 1 - index + at] === line),
+      drafted.every((line, at) => lines[found.line - 1 - index + at]?.trim() === line.trim()),
     );
-    return offset < 0 ? error : { ...error, file: draft.path, line: offset + 2 };
+    if (offset < 0) return found;
+    const column = found.column + indentOf(drafted[offset]) - indentOf(lines[found.line - 1]);
+    return { ...found, file: draft.path, line: first + offset + 1, column: Math.max(1, column) };
   });
 }

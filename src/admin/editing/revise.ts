@@ -17,6 +17,8 @@ import { presentFiles } from '../filters/live.js';
 export interface Edit {
   /** Saved with the revision, to say what made it. */
   readonly cause: string;
+  /** The default is the user who runs this process. */
+  readonly author?: string;
   /** Called again if the files change by hand while its result is being checked. */
   readonly apply: (set: FilterSet) => readonly FilterFile[];
   /**
@@ -107,7 +109,7 @@ async function write(
   edit: Edit,
   { before, after, changes }: Revised,
 ) {
-  const author = currentUser();
+  const { author = currentUser() } = edit;
   const save = ({ files, errors }: FilterSet, cause: string) =>
     store.revisions.save(files, { author, cause, isValid: errors.length === 0 });
   const activate = () =>

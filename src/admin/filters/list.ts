@@ -15,10 +15,12 @@ export type FilterJson = ReturnType<typeof filterJson>;
 /** In the order of running. A filter that cannot be read is not listed, and is among the errors. */
 export async function listFilters(config: Config, store: Store) {
   const statistics = await store.statistics.filters();
-  const { filters, errors } = await loadLiveFilters(config, {}, store);
+  const { filters, errors, files, unreadable } = await loadLiveFilters(config, {}, store);
   return {
     filters: filters.map((filter) => filterJson(filter, statistics.get(filter.name))),
     errors,
+    files: files.map(({ path }) => path),
+    unreadable: unreadable.map(({ name = null, file }) => ({ name, file })),
   };
 }
 

@@ -15,7 +15,7 @@ const INVISIBLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Default_Ignorable_Code_Point}]/gu;
 const SPECIAL = /[<>:"|?*$`;]/g;
 
 /** A single file name that is not hidden, cannot pass for an option, and looks like what it is. */
-function safeName({ number, name = '', type }: Attachment): string {
+export function safeName({ number, name = '', type }: Attachment): string {
   const cleaned = name
     .slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1)
     .replace(INVISIBLE, '')

@@ -16,11 +16,22 @@ export interface Attachment {
   /** As the sender declared it. */
   readonly type: string;
   readonly content: Buffer;
+  /** By which HTML can name it, without the angle brackets (RFC 2392). */
+  readonly contentId?: string;
+  readonly isInline: boolean;
+}
+
+export interface Section {
+  readonly isHtml: boolean;
+  /** Decoded, and as the sender wrote it. */
+  readonly source: string;
 }
 
 export interface Display {
   /** Every inline text in order, with HTML as text. Of alternatives, the one in `body.text`. */
   text(): Promise<string>;
+  /** Every inline text in order. Of alternatives, the HTML. */
+  sections(): Section[];
   /** Every part but the text, so inline images, calendars and attached messages too. */
   readonly attachments: readonly Attachment[];
   /** Why mailparser could not read the message. It is then shown as filters read it. */
@@ -28,7 +39,6 @@ export interface Display {
 }
 
 interface Leaf extends Omit<Attachment, 'number'> {
-  readonly isInline: boolean;
   /** Of Content-Type. */
   readonly parameters: Readonly<Record<string, string | undefined>>;
 }
@@ -58,20 +68,26 @@ export async function displayOf(message: Message): Promise<Display> {
     ({ type }) => type === 'text/plain' || type === 'text/html',
   );
   // mailparser does not say which of its parts are alternatives.
-  const chosen = () => {
+  const among = (wanted: readonly Part[]) => {
     if (leaves.length !== parts.length) return texts;
-    const read = new Set(message.reading.textParts(new Problems()));
+    const read = new Set(wanted);
     const matching = texts.filter((leaf) => read.has(parts[leaves.indexOf(leaf)] as Part));
     return matching.length > 0 ? matching : texts;
   };
   return {
-    text: () => Promise.resolve(chosen().map(textOf).join('\n')),
+    text: () =>
+      Promise.resolve(among(message.reading.textParts(new Problems())).map(textOf).join('\n')),
+    sections: () =>
+      among(message.reading.richParts(new Problems())).map((leaf) => ({
+        isHtml: leaf.type === 'text/html',
+        source: decoded(leaf),
+      })),
     attachments: numbered(leaves.filter((leaf) => !texts.includes(leaf))),
   };
 }
 
 const numbered = (files: readonly Omit<Attachment, 'number'>[]): Attachment[] =>
-  files.map(({ name, type, content }, index) => ({ number: index + 1, name, type, content }));
+  files.map((file, index) => ({ ...file, number: index + 1 }));
 
 function leavesOf(message: Message, parser: MailParser): Promise<Leaf[]> {
   // mailparser merges the parts of these types into one string. That would hide a named text file,
@@ -104,6 +120,7 @@ function leafOf(part: AttachmentStream, content: Buffer): Leaf {
     name: part.filename,
     type: type ?? 'text/plain',
     content,
+    contentId: part.cid,
     isInline: part.contentDisposition !== 'attachment',
     parameters: declared?.params ?? {},
   };
@@ -141,9 +158,16 @@ function asFiltersRead({ reading }: Message, reason?: string): Display {
     name: part.fileName,
     type: part.contentType,
     content: part.content,
+    contentId: part.header.first('content-id')?.raw.replace(/^<|>$/g, ''),
+    isInline: !/^attachment/i.test(part.header.first('content-disposition')?.raw ?? ''),
   }));
   return {
     text: () => Promise.resolve(reading.text(new Problems())),
+    sections: () =>
+      reading.richParts(new Problems()).map(({ contentType, text }) => ({
+        isHtml: contentType === 'text/html',
+        source: text,
+      })),
     attachments: numbered(files),
     problem:
       reason &&

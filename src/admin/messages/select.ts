@@ -1,7 +1,7 @@
 /** Chooses stored messages, and goes through them a page at a time. */
 import type { Config } from '../../config/schema.js';
 import type { Diagnostic } from '../../source/diagnostic.js';
-import { pagesOf, type Selection } from '../../store/selection.js';
+import { type MessageKey, pagesOf, type Selection } from '../../store/selection.js';
 import type { Store } from '../../store/store.js';
 import type { StoredMessage } from '../../store/stored-message.js';
 import { parseMoment } from '../moment.js';
@@ -18,6 +18,8 @@ export interface MessageQuery extends Omit<Selection, 'since' | 'until'> {
   readonly where?: WhereText;
   /** Only the newest so many. */
   readonly limit?: number;
+  /** The last message of the page before, for a list that is read newest first. */
+  readonly after?: MessageKey;
 }
 
 export interface Search {
@@ -44,6 +46,14 @@ export interface Chosen {
   ): AsyncIterable<StoredMessage>;
 }
 
+/** Without empty levels, or blanks around one. */
+export const tidyFolder = (written: string): string =>
+  written
+    .split('/')
+    .map((level) => level.trim())
+    .filter(Boolean)
+    .join('/');
+
 /** By id or number. Throws if one of them does not exist. */
 export async function namedMessages(store: Store, references: readonly string[]): Promise<Chosen> {
   const named = await Promise.all(references.map((one) => findMessage(store, one)));
@@ -63,14 +73,14 @@ export async function namedMessages(store: Store, references: readonly string[])
 export async function selectMessages(
   config: Config,
   store: Store,
-  { since, until, search, where, limit, ...rest }: MessageQuery,
+  { since, until, search, where, limit, after, ...rest }: MessageQuery,
 ): Promise<Chosen> {
   const momentOf = async (written?: string) =>
     written === undefined ? undefined : parseMoment(written, config.timezone);
   const selection = { ...rest, since: await momentOf(since), until: await momentOf(until) };
   // Most selections have no expression, and should not wait for the language to load.
   const test = where && (await (await import('./where.js')).compileWhere(where, config, store));
-  return new Selected(store, selection, search, test, limit);
+  return new Selected(store, selection, search, test, limit, after);
 }
 
 export async function numbersOf(chosen: Chosen, search: Search): Promise<number[]> {
@@ -88,6 +98,7 @@ class Selected implements Chosen {
     private readonly words: string | undefined,
     private readonly where: Where | undefined,
     private readonly limit = Infinity,
+    private readonly after?: MessageKey,
   ) {}
 
   get warnings(): readonly Diagnostic[] {
@@ -144,7 +155,7 @@ class Selected implements Chosen {
       if (!newest) return;
       selection = { ...selection, until: newest.receivedAt + 1 };
     }
-    const extent = { limit: this.where ? Infinity : this.limit, isOldestFirst };
+    const extent = { limit: this.where ? Infinity : this.limit, isOldestFirst, after: this.after };
     if (this.words === undefined) return yield* pagesOf(messages, selection, extent);
     const { pagesFound } = await import('../../store/search/search.js');
     yield* pagesFound(this.store, selection, this.words, extent);

@@ -11,6 +11,7 @@ import { messageJson } from './json.js';
 
 export interface Shown extends Omit<Display, 'text'> {
   readonly stored: StoredMessage;
+  readonly original: Message;
   /** With the header edits. */
   readonly message: Message;
   readonly edits: readonly Change[];
@@ -27,7 +28,8 @@ export async function showMessage(
   const message = original.edited(stored.edits);
   const display = await displayOf(message);
   const text = withText ? await display.text() : undefined;
-  return { ...display, stored, message, edits: headerChanges(original, [], stored.edits), text };
+  const edits = headerChanges(original, [], stored.edits);
+  return { ...display, stored, original, message, edits, text };
 }
 
 export function findAttachment({ stored, attachments }: Shown, number: number): Attachment {

@@ -3,7 +3,8 @@ import type { Config } from '../../config/schema.js';
 import type { Tally, Volume } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import { timeFormatter } from '../../system/timezone.js';
-import type { Chosen, Search } from './select.js';
+import { listHosts } from '../hosts.js';
+import { type Chosen, type MessageQuery, type Search, selectMessages } from './select.js';
 
 export interface Day extends Volume {
   /** Such as 2026-03-02, in the configured zone. */
@@ -38,6 +39,37 @@ export async function statisticsOf(
     days,
     filters: ranked(tally.filters),
     tags: ranked(tally.tags),
+  };
+}
+
+export const statisticsJson = async (store: Store, statistics: MailStatistics) => ({
+  ...statistics,
+  hosts: await listHosts(store),
+});
+
+/** With each day split by what became of its mail. What was refused or deleted is not stored. */
+export async function overviewOf(
+  config: Config,
+  store: Store,
+  query: Omit<MessageQuery, 'status' | 'where' | 'limit'>,
+) {
+  const count = async (status?: 'held' | 'trashed') => {
+    const chosen = await selectMessages(config, store, { ...query, status });
+    return statisticsOf(config, store, chosen, { failed: () => undefined });
+  };
+  const [all, held, trashed] = [await count(), await count('held'), await count('trashed')];
+  const byDate = ({ days }: MailStatistics) => new Map(days.map((day) => [day.date, day.messages]));
+  const [heldOn, trashedOn] = [byDate(held), byDate(trashed)];
+  const days = all.days.map((day) => {
+    const aside = { held: heldOn.get(day.date) ?? 0, trashed: trashedOn.get(day.date) ?? 0 };
+    // Mail may have arrived between the counts.
+    return { ...day, kept: Math.max(0, day.messages - aside.held - aside.trashed), ...aside };
+  });
+  return {
+    ...(await statisticsJson(store, all)),
+    days,
+    held: await (await selectMessages(config, store, { status: 'held' })).countCandidates(),
+    outbox: await store.outbox.counts(),
   };
 }
 

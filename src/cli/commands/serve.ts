@@ -9,19 +9,29 @@ import { configOf } from '../installation.js';
 import { inertLine } from '../terminal/output.js';
 
 export function define(command: Command): void {
-  describe(command, 'run the daemon', 'serve --config /etc/mailweir/mailweir.yaml').action(
-    async () => {
-      const config = configOf(command);
+  describe(command, 'run the daemon', 'serve --config /etc/mailweir/mailweir.yaml')
+    .option(
+      '--login-link <file>',
+      'serve the page on loopback, with a token that is made once and kept in this file, and print a link that logs in',
+    )
+    .action(async ({ loginLink }: { loginLink?: string }) => {
+      const written = configOf(command);
+      const trial =
+        loginLink === undefined
+          ? undefined
+          : await (await import('../options/login-link.js')).withLoginLink(written, loginLink);
+      const config = trial?.config ?? written;
       // Unlike another command, the daemon outlives a reader of its output.
       process.stdout.removeAllListeners('error').on('error', () => undefined);
       await runDaemon(config, ({ ready }) => {
         // Under systemd the log has said it all.
         if (process.env.NOTIFY_SOCKET) return;
-        const lines = [...summaryOf(ready), ...firstSteps(ready, config)];
+        const http = ready.listening.find(({ protocol }) => protocol === 'http');
+        const page = trial && http ? ['', ...trial.describe(http.address)] : [];
+        const lines = [...summaryOf(ready), ...page, ...firstSteps(ready, config)];
         process.stdout.write(lines.map((line) => `${inertLine(line)}\n`).join(''));
       });
-    },
-  );
+    });
 }
 
 function summaryOf({ revision, filters, unavailable, listening }: Daemon['ready']): string[] {

@@ -1,6 +1,10 @@
 import type { Command } from 'commander';
-import { listHosts } from '../../admin/hosts.js';
-import { type Day, type Ranked, statisticsOf } from '../../admin/messages/statistics.js';
+import {
+  type Day,
+  type Ranked,
+  statisticsJson,
+  statisticsOf,
+} from '../../admin/messages/statistics.js';
 import { describe, jsonOption, parseCount } from '../options/common.js';
 import { counted, formatCount, formatSize } from '../terminal/format.js';
 import { configOf, withStore } from '../installation.js';
@@ -43,7 +47,7 @@ export function define(command: Command): void {
       const counts = await searching(chosen, labelFor(flags), (search) =>
         statisticsOf(config, store, chosen, search),
       );
-      return { ...counts, hosts: await listHosts(store) };
+      return statisticsJson(store, counts);
     });
     if (flags.json) return printJson(statistics);
     const { messages, bytes, days, filters, tags, hosts } = statistics;

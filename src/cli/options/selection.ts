@@ -7,6 +7,7 @@ import {
   numbersOf,
   type Search,
   selectMessages,
+  tidyFolder,
 } from '../../admin/messages/select.js';
 import { normalizeTag } from '../../filters/tags.js';
 import { type Status, STATUSES } from '../../filters/verdict.js';
@@ -81,8 +82,7 @@ function parseSender(written: string, earlier: string | undefined): string {
 }
 
 function parseFolder(written: string, earlier: string | undefined): string {
-  const levels = written.split('/').map((level) => level.trim());
-  const folder = levels.filter(Boolean).join('/');
+  const folder = tidyFolder(written);
   if (folder === '') throw new InvalidArgumentError('For mail with no folder, give INBOX.');
   return onlyOnce(folder, earlier);
 }

@@ -1,5 +1,5 @@
 /** Goes through the messages of a selection that a query finds. */
-import { pagesOf, type Selection } from '../selection.js';
+import { type Extent, pagesOf, type Selection } from '../selection.js';
 import type { Store } from '../store.js';
 import { isEmpty, matches, parseQuery } from './query.js';
 import { DocumentReader } from './reader.js';
@@ -9,14 +9,14 @@ export async function* pagesFound(
   store: Store,
   selection: Selection,
   text: string,
-  { limit = Infinity, isOldestFirst = false } = {},
+  { limit = Infinity, isOldestFirst = false, after }: Extent = {},
 ): AsyncGenerator<number[]> {
   const query = parseQuery(text);
   if (isEmpty(query) || limit === 0) return;
   const reader = new DocumentReader(store.messages);
   try {
     let left = limit;
-    for await (const page of pagesOf(store.messages, selection, { isOldestFirst })) {
+    for await (const page of pagesOf(store.messages, selection, { isOldestFirst, after })) {
       const found: number[] = [];
       for (const number of page) {
         const document = await reader.read(number);

@@ -2,11 +2,11 @@
 import { z } from 'zod';
 
 export interface Route<Input extends z.ZodObject = z.ZodObject> {
-  readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  readonly method: 'GET' | 'POST' | 'DELETE';
   /** Below `/api`. Each `:name` is a key of the input. */
   readonly path: string;
   readonly summary: string;
-  /** The path's parameters, with the query of a GET or DELETE, or the JSON body of any other. */
+  /** The path's parameters, with the query of a GET or DELETE, or the JSON body of a POST. */
   readonly input: Input;
   /** The schema of its JSON, or the media type of its bytes. */
   readonly output: z.ZodType | string;
@@ -15,6 +15,10 @@ export interface Route<Input extends z.ZodObject = z.ZodObject> {
   /** Whether it may go through all stored mail, and so must not take the place of quick work. */
   isLong?(input: z.output<Input>): boolean;
 }
+
+export const hasBody = ({ method }: Route): boolean => method === 'POST';
+export const canBeJob = ({ isChange, output }: Route): boolean =>
+  !isChange && typeof output !== 'string';
 
 export const noInput = z.strictObject({});
 export const always = () => true;

@@ -6,7 +6,10 @@ import { LABELS } from '../../store/stored-message.js';
 import { count, diagnostic, text } from './route.js';
 
 export const selection = z.strictObject({
-  search: z.string().optional().describe('Words, "phrases" and -words'),
+  search: z
+    .string()
+    .optional()
+    .describe('Words, "phrases" and -words. With no word, it finds nothing'),
   tag: z.array(text).optional().describe('Each of these tags, or one below it'),
   identity: text.optional(),
   from: text.optional().describe('An address or @domain in From'),

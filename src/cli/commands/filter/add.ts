@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Revised } from '../../../admin/editing/revise.js';
-import { draftOfLines } from '../../../admin/editing/draft.js';
+import { draftOfLines, EXAMPLE } from '../../../admin/editing/draft.js';
 import { addFilters, assertNameIsFree, type Position } from '../../../admin/editing/edits.js';
 import type { FilterSet } from '../../../filters/load/filter-set.js';
 import { toYamlItem } from '../../../source/yaml-edit.js';
@@ -19,8 +19,6 @@ import { configOf } from '../../installation.js';
 import { quoted } from '../../views/edit.js';
 
 type Flags = FilterFlags & Position & EditFlags & { disabled?: boolean; from?: string };
-
-const EXAMPLE = { when: 'subject contains "example"', action: [{ tag: 'example' }] };
 
 function summary({ before, after, changes }: Revised): string {
   const known = new Set(before.filters.map(({ name }) => name));
@@ -48,7 +46,7 @@ export function define(command: Command): void {
     const edit = { config, scope, flags, cause: `filter add ${name}`, summary };
     if (flags.from !== undefined) return submitFile(edit, flags.from);
 
-    const example = flags.when === undefined ? EXAMPLE : {};
+    const example = flags.when === undefined ? { when: EXAMPLE.when, action: EXAMPLE.actions } : {};
     const lines = toYamlItem(Object.fromEntries(keysOf({ ...example, ...flags, name })));
     if (flags.when === undefined) return submitFromEditor(edit, draftOfLines(lines));
     const apply = (set: FilterSet) => {
