@@ -9,7 +9,7 @@ const project = (name, options) => ({ test: { name, server, ...timeouts, ...opti
 const commandTests = [
   'admin/editing/{commands,trial}',
   'admin/import/import',
-  'admin/messages/{changing,export,paging,release,selection}',
+  'admin/messages/{changing,export,paging,release,search,selection}',
   'admin/replay/{agreement,explain,move,refilter}',
   'cli/deliver',
   'daemon/{outbox,reload,serve}',

@@ -54,7 +54,7 @@ async function inTurns(ports, payloads, manner = {}) {
   return { seconds };
 }
 
-/** Stores each message so many times in all, with a field that makes its bytes distinct. */
+/** Stores and indexes each message so many times in all, with a field that makes its bytes distinct. */
 export async function multiply({ url }, times) {
   const [{ span, columns }] = await sql(
     url,
@@ -63,6 +63,12 @@ export async function multiply({ url }, times) {
      FROM pg_attribute WHERE attrelid = 'messages'::regclass AND attnum > 0
        AND attname NOT IN ('number', 'id', 'content', 'size')`,
   );
+  // Building the index of words anew is much quicker than adding to it.
+  const [{ wordIndex }] = await sql(
+    url,
+    `SELECT pg_get_indexdef('search_words'::regclass) AS "wordIndex"`,
+  );
+  await sql(url, 'DROP INDEX search_words');
   for (let copy = 1; copy < times; copy++) {
     const [field, shift] = [`X-Again: ${copy}\n`, copy * span];
     await sql(
@@ -71,12 +77,28 @@ export async function multiply({ url }, times) {
        FROM contents, byteacat('${field}', bytes) AS longer WHERE id <= ${span} ORDER BY id;
        INSERT INTO messages (number, id, content, size, ${columns})
        SELECT number + ${shift}, gen_random_uuid(), content + ${shift}, size + ${field.length}, ${columns}
-       FROM messages WHERE number <= ${span} ORDER BY number`,
+       FROM messages WHERE number <= ${span} ORDER BY number;
+       INSERT INTO search_documents
+       SELECT id + ${shift}, is_long, words FROM search_documents WHERE id <= ${span} ORDER BY id;
+       INSERT INTO search_entries SELECT message + ${shift}, received_at, document + ${shift}
+       FROM search_entries WHERE message <= ${span} ORDER BY message`,
     );
   }
   const end = times * span;
-  await sql(url, `SELECT setval('messages_number_seq', ${end}), setval('contents_id_seq', ${end})`);
+  for (const sequence of ['messages_number', 'contents_id', 'search_documents_id'])
+    await sql(url, `SELECT setval('${sequence}_seq', ${end})`);
+  await sql(
+    url,
+    `SET maintenance_work_mem = '512MB'; ${wordIndex};
+     ALTER INDEX search_words ALTER 1 SET STATISTICS 0`,
+  );
   await sql(url, 'ANALYZE messages, contents');
+  await sql(url, 'VACUUM ANALYZE search_entries, search_documents');
+}
+
+export async function indexBytesOn({ url }) {
+  const size = (table) => `pg_total_relation_size('search_${table}')`;
+  return Number((await sql(url, `SELECT ${size('entries')} + ${size('documents')} AS sum`))[0].sum);
 }
 
 /** Of all its processes, with those that have ended. Linux only. */
@@ -146,7 +168,8 @@ export async function purgeCosts(site, server, count) {
   await sql(
     server.url,
     `UPDATE messages SET received_at = to_timestamp(number), stored_at = to_timestamp(number)
-     WHERE number <= ${count}`,
+     WHERE number <= ${count};
+     UPDATE search_entries SET received_at = to_timestamp(message) WHERE message <= ${count}`,
   );
   await sql(server.url, 'VACUUM');
   const purge = await spentOn(server, () => site.run('db', 'purge', '--json'));
@@ -163,7 +186,7 @@ export async function purgeCosts(site, server, count) {
 }
 
 /** For the corpus: tags that all, few and none have, and a busy, a rare and an unknown sender. */
-const SELECTIONS = [
+export const SELECTIONS = [
   '',
   '--tag all',
   '--tag rule3',
@@ -175,16 +198,4 @@ const SELECTIONS = [
   '--since 2002-09-01',
   '--since 2002-08-01 --until 2002-08-02',
   '--tag all --from @hotmail.com --since 2002-09-01',
-];
-
-/** The median of five runs of each, start-up included. */
-export async function listSeconds(site) {
-  const figures = {};
-  for (const selection of SELECTIONS) {
-    const words = ['list', ...selection.split(' ').filter(Boolean)];
-    const times = [];
-    while (times.length < 5) times.push((await site.run('message', ...words)).seconds);
-    figures[`${words.join(' ')} seconds`] = times.sort((a, b) => a - b)[2];
-  }
-  return figures;
-}
+].map((flags) => flags.split(' ').filter(Boolean));

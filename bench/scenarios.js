@@ -2,15 +2,17 @@
 import { appendFileSync, rmSync } from 'node:fs';
 import { loadCorpus, mboxEntry } from './corpus.js';
 import { hasDovecot, withDovecot } from './dovecot.js';
+import { indexBytesInFile, listSeconds, multiplyFile, SEARCHES } from './full-store.js';
 import { compareLatency, measureIntake, onTheWire } from './load.js';
 import { hasPostfix, withPostfix } from './postfix.js';
 import {
   besideSqlite,
+  indexBytesOn,
   intakeCosts,
-  listSeconds,
   multiply,
   purgeCosts,
   RETENTION,
+  SELECTIONS,
   withServer,
 } from './postgres.js';
 import { drawRules } from './rules.js';
@@ -85,17 +87,30 @@ const HOLD_SOME = {
   actions: [{ hold: 'An offer' }],
 };
 
+/** Imports and indexes the corpus. `indexBytes` gives the size of the search index. */
+async function indexCorpus(site, indexBytes) {
+  await importCopies(site, corpus, 1);
+  const { seconds } = await site.run('db', 'index');
+  return {
+    'indexed/s': corpus.length / seconds,
+    'index bytes a message': (await indexBytes()) / corpus.length,
+  };
+}
+
 const fullStore = async () => {
   const filters = [...few.filters, TAG_ALL];
   const rateOf = async (site) => (await site.serve((port) => measureIntake(port, payloads))).rate;
   return withSite(filters, {}, async (site) => {
-    await importCopies(site, corpus, 100);
-    const { seconds } = await site.run('message', 'list', '--tag', 'all');
+    const file = site.path('mail.db');
+    const indexing = await indexCorpus(site, () => indexBytesInFile(file));
+    multiplyFile(file, 100);
+    const lists = await listSeconds(site, [['--tag', 'all'], ...SEARCHES]);
     const [empty, full] = [await withSite(filters, {}, rateOf), await rateOf(site)];
     return {
       'messages/s': full,
       '% of an empty store': (100 * full) / empty,
-      'list --tag seconds': seconds,
+      ...indexing,
+      ...lists,
     };
   });
 };
@@ -119,10 +134,11 @@ const postgresFullStore = () =>
   withServer((server) => {
     const config = { database: server.url, retention: RETENTION };
     return withSite([...few.filters, TAG_ALL, HOLD_SOME], config, async (site) => {
-      await importCopies(site, corpus, 1);
+      const indexing = await indexCorpus(site, () => indexBytesOn(server));
       await multiply(server, 100);
       return {
-        ...(await listSeconds(site)),
+        ...indexing,
+        ...(await listSeconds(site, [...SELECTIONS, ...SEARCHES])),
         ...(await intakeCosts(site, server, payloads)),
         ...(await purgeCosts(site, server, 30_000)),
       };

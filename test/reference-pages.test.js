@@ -65,8 +65,8 @@ test('the schema page has every table and column, and its queries run', async ()
     .flatMap((section) =>
       rowsOf(section).flatMap(([names]) => names.map((name) => `${/\w+/.exec(section)}.${name}`)),
     );
-  const columns = `SELECT t.name || '.' || c.name FROM sqlite_schema t, pragma_table_info(t.name) c
-                   WHERE t.type = 'table' AND t.name NOT LIKE 'sqlite%'`;
+  const columns = `SELECT t.name || '.' || c.name FROM pragma_table_list t, pragma_table_info(t.name) c
+                   WHERE t.type IN ('table', 'virtual') AND t.name NOT LIKE 'sqlite%'`;
   expect(documented.sort()).toEqual(sqlite.prepare(columns).pluck().all().sort());
   sqlite.function('writefile', (_path, bytes) => bytes.length);
   sqlite.exec(/```sql\n([^`]*)/.exec(page)[1]).close();

@@ -9,7 +9,7 @@ const GROUPS = new Map([
   ['filter', 'edit, check, test and roll back the filters'],
   ['message', 'find, read and change stored mail'],
   ['outbox', 'redirects, releases and webhooks that are still to be sent'],
-  ['db', 'check, back up, copy and purge the database'],
+  ['db', 'check, back up, copy, index and purge the database'],
 ]);
 
 /** Commander gives only the argument's name. */

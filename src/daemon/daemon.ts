@@ -5,6 +5,7 @@ import type { Intake, ReportTrouble } from '../intake/receiver.js';
 import { openStore } from '../store/open.js';
 import { describeError } from '../system/errors.js';
 import type { Monitor } from './monitor.js';
+import { Indexing } from './indexing.js';
 import { createListener, type Binding, type Listening, listenOnAll, readTls } from './listeners.js';
 import type { Log } from './log.js';
 import { logMessage } from './message-log.js';
@@ -54,12 +55,14 @@ async function assemble(
 
   let monitor: Monitor | undefined;
   const spools = new Spools();
+  const indexing = new Indexing(store, log);
   const report: ReportTrouble = (what, error) => {
     monitor?.countTrouble();
     log.write('warning', 'trouble', { what, error: describeError(error) });
   };
   const finished = (event: MessageEvent) => {
     monitor?.observe(event);
+    indexing.noteMail();
     const spooled = spools.observe(event);
     const isRepeat = spooled?.isRetry && event.answer.outcome === 'defer';
     if (!isRepeat) logMessage(log, event, spooled?.file);
@@ -103,7 +106,8 @@ async function assemble(
   const listening = await listenOnAll(bindings);
   spools.start({ config, store, receiver: pipeline, report });
   reloader.start(pipeline);
-  running.push(startRetention(config.retention, store, log));
+  indexing.start();
+  running.push(indexing, startRetention(config.retention, store, log));
 
   const ready = { ...reloader.running, listening };
   log.write('notice', 'ready', ready);

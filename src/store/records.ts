@@ -4,6 +4,7 @@ import type { Verdict } from '../filters/verdict.js';
 import type { Source } from '../message/envelope.js';
 import type { Message } from '../message/message.js';
 import type { Content } from './content.js';
+import type { MessageKey } from './selection.js';
 import type { DeliveryRecord, HistoryHorizon } from './stored-message.js';
 
 /** One run of the filters: what they made of a message for one identity. */
@@ -150,11 +151,24 @@ export interface Purged {
 }
 
 export interface Damage {
-  readonly kind: 'integrity' | 'content' | 'reference' | 'record';
+  readonly kind: 'integrity' | 'content' | 'reference' | 'record' | 'search';
   readonly problem: string;
 }
 
 export interface CheckResult {
   readonly messages: number;
   readonly problems: readonly Damage[];
+}
+
+export interface Unindexed extends MessageKey {
+  /** Changes when a refilter changes the message's header edits. */
+  readonly stamp: string;
+}
+
+export interface NewDocument {
+  /** As `store/search/document.ts` makes them. */
+  readonly words: string;
+  /** Too long for the index, which is to offer it as a candidate in every search. */
+  readonly isLong: boolean;
+  readonly messages: readonly Unindexed[];
 }

@@ -3,6 +3,8 @@ import type { Status } from '../filters/verdict.js';
 import type { Label } from './stored-message.js';
 
 export interface Selection {
+  /** Only these. No more than a page of them. */
+  readonly numbers?: readonly number[];
   /** A message must have each, or a tag below it. */
   readonly tags?: readonly string[];
   readonly identity?: string;

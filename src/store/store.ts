@@ -11,6 +11,7 @@ import { hostname } from 'node:os';
 import type { FilterFile } from '../filters/load/filter-files.js';
 import type { SenderHistory } from '../filters/vocabulary/history/sender-history.js';
 import type { Filing } from '../message/filing.js';
+import { ownCommand } from '../system/own-command.js';
 import type { HandChange } from './by-hand.js';
 import type { Content } from './content.js';
 import type {
@@ -20,6 +21,7 @@ import type {
   FilterStatistics,
   Host,
   NewActivation,
+  NewDocument,
   NewMail,
   NewOutboxEntry,
   NewRevision,
@@ -31,7 +33,9 @@ import type {
   Retention,
   Revision,
   Tally,
+  Unindexed,
 } from './records.js';
+import type { Query } from './search/query.js';
 import type { MessageKey, Page, Selection } from './selection.js';
 import type { HistoryHorizon, Label, StoredMessage } from './stored-message.js';
 
@@ -39,6 +43,7 @@ export interface Store {
   readonly arrivals: Arrivals;
   readonly receipts: Receipts;
   readonly messages: Messages;
+  readonly searchIndex: SearchIndex;
   readonly amendments: Amendments;
   readonly revisions: Revisions;
   readonly history: History;
@@ -82,6 +87,28 @@ export interface Messages {
   each(numbers: readonly number[]): AsyncIterable<StoredMessage>;
   /** The bytes as they were received. Undefined if the message has been deleted meanwhile. */
   content(message: Pick<StoredMessage, 'number'>): Promise<Content | undefined>;
+}
+
+/**
+ * Storing a message does not index it: `search/indexer.ts` does so later, and until then
+ * `search/search.ts` reads the message itself. A message leaves the index when it is deleted, and
+ * when a refilter changes a field that is searched.
+ */
+export interface SearchIndex {
+  countUnindexed(): Promise<number>;
+  /** The first so many, in the order in which to index them. */
+  unindexed(limit: number): Promise<Unindexed[]>;
+  /**
+   * Passes over a message that has been indexed, deleted or edited since it was listed. Gives how
+   * many it has indexed. Any number of processes may call it at once.
+   */
+  add(documents: readonly NewDocument[]): Promise<number>;
+  /** In no order. If fewer than `limit`, they hold every indexed message that the query finds. */
+  candidates(query: Query, limit: number): Promise<MessageKey[]>;
+  /** Whether the query finds each of these. One that is not indexed has no answer. */
+  test(query: Query, numbers: readonly number[]): Promise<Map<number, boolean>>;
+  /** Leaves every message unindexed. */
+  clear(): Promise<void>;
 }
 
 /** Each message changes whole or not at all. A long list takes many writes, and mail arrives between them. */
@@ -220,6 +247,12 @@ export interface StoreDriver {
 /** A store that cannot be used. The message says which, and why. */
 export class StoreError extends Error {
   override readonly name = 'StoreError';
+}
+
+export class DamagedContent extends StoreError {
+  constructor() {
+    super(`part of a message is missing from the database; run "${ownCommand('db check')}"`);
+  }
 }
 
 /** Its server is down, slow or refuses us. That may pass without any change on this host. */

@@ -6,6 +6,7 @@ import { Message } from '../../dist/message/message.js';
 import { contentOf } from '../../dist/store/content.js';
 import { mail } from '../support/mail.js';
 import { select } from '../support/selection.js';
+import { describeSearch } from './search/contract.js';
 
 const FILES = [
   { path: 'a.yaml', bytes: Buffer.from('filters: []\n') },
@@ -64,6 +65,8 @@ export function describeStore(name, driver, newLocation) {
     const isSound = async () => expect((await driver.check(location)).problems).toEqual([]);
     return { store, other, revision, add, daemon, isSound };
   }
+
+  describeSearch(name, emptyStore, verdictOf);
 
   describe(`the store contract: ${name}`, () => {
     test('a store exists only once it has been opened', async () => {

@@ -26,6 +26,9 @@ test('a database of schema 1 opens whole, and takes more mail', async () => {
     { kind: 'redirect' },
     { kind: 'webhook' },
   ]);
+  expect(await site.messages('--search', 'lunch')).toMatchObject([{ number: 2 }]);
+  expect(await site.json(['db', 'index'])).toEqual([{ indexed: 2 }]);
+  expect(await site.messages('--search', 'lunch')).toMatchObject([{ number: 2 }]);
   expect(await site.json(['explain', '2'])).toMatchObject([{ revision: 1, differences: [] }]);
 
   await site.ok(['filter', 'rollback', '2']);

@@ -9,7 +9,7 @@ import { findMessage } from './find.js';
 import type { Where, WhereText } from './where.js';
 
 /** A message must meet all that is given. */
-export interface MessageQuery extends Omit<Selection, 'since' | 'until'> {
+export interface MessageQuery extends Omit<Selection, 'numbers' | 'since' | 'until'> {
   /** A date, a time, or a duration ago. */
   readonly since?: string;
   readonly until?: string;

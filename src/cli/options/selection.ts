@@ -149,6 +149,7 @@ export async function chooseMessages(
   if (isCautious && chosen.isUnsafe) {
     throw new UsageError('nothing is changed while --where has a warning');
   }
+  if (flags.search !== undefined) await (await import('./search.js')).indexBeforeSearch(store);
   return chosen;
 }
 

@@ -1,8 +1,10 @@
 /** Changes and deletions of rows of `messages`. Each of these runs inside a write. */
+import { searchedEdits } from '../search/edits.js';
 import type { StoredMessage } from '../stored-message.js';
 import type { Queries } from './connection.js';
 import { keepContents, releaseContents } from './contents.js';
 import { changingColumns, fromRows, LongValues, type MessageRow } from './rows.js';
+import { removeEntries, unindexWords } from './search-index.js';
 import { Json, timestamp } from './values.js';
 
 export interface Changed {
@@ -30,6 +32,12 @@ export async function changeMessages(
     const { content, long_edits } = rows.find((row) => row.number === before.number) as MessageRow;
     return { before, after, content, oldEdits: long_edits };
   });
+  await unindexWords(
+    db,
+    changed.flatMap(({ before, after }) =>
+      searchedEdits(before.edits) === searchedEdits(after.edits) ? [] : after.number,
+    ),
+  );
   const idOf = await keepContents(db, long.contents);
   const updates = changed.map(({ after }) => ({
     number: after.number,
@@ -60,8 +68,12 @@ export async function deleteMessages(
 ): Promise<number> {
   const deleted = await db.query<MessageRow>(
     `DELETE FROM messages WHERE number = ANY ($1) AND ${condition}
-     RETURNING content, long_envelope, long_edits`,
+     RETURNING number, content, long_envelope, long_edits`,
     [numbers, ...values],
+  );
+  await removeEntries(
+    db,
+    deleted.map(({ number }) => number),
   );
   await releaseContents(
     db,

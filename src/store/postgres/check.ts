@@ -3,6 +3,7 @@
  * the foreign keys itself, and its own pages are for pg_amcheck.
  */
 import type { CheckResult, Damage } from '../records.js';
+import { ENTRY_CHECKS } from '../search/entries.js';
 import { StoreError } from '../store.js';
 import type { Connection } from './connection.js';
 import { IS_UNUSED } from './contents.js';
@@ -64,6 +65,12 @@ const CHECKS: readonly (readonly [Damage['kind'], string])[] = [
      FROM messages_number_seq,
        greatest((SELECT max(number) FROM messages), (SELECT max(sequence) FROM correspondents)) AS highest
      WHERE last_value < highest`,
+  ],
+  ...ENTRY_CHECKS.map((query) => ['search', query] as const),
+  [
+    'search',
+    `SELECT format('document %s of the search index belongs to no message', id) FROM search_documents
+     WHERE NOT EXISTS (SELECT FROM search_entries WHERE document = id)`,
   ],
 ];
 

@@ -5,9 +5,8 @@
  * Whoever keeps or releases a content locks its row first, in the order of the hashes. So none is
  * deleted just as another host comes to need it.
  */
-import { ownCommand } from '../../system/own-command.js';
 import type { Content } from '../content.js';
-import { StoreError } from '../store.js';
+import { DamagedContent } from '../store.js';
 import type { Queries } from './connection.js';
 
 export const PIECE = 1024 * 1024;
@@ -70,11 +69,7 @@ export async function wholeContent(db: Queries, first: FirstPiece): Promise<Cont
       [id, position],
     );
     if (!found) return undefined;
-    if (!found.piece?.length) {
-      throw new StoreError(
-        `part of a message is missing from the database; run "${ownCommand('db check')}"`,
-      );
-    }
+    if (!found.piece?.length) throw new DamagedContent();
     position += found.piece.copy(bytes, position);
   }
   return { bytes, sha256 };

@@ -13,6 +13,7 @@ import { schemaVersionOf } from './migrations.js';
 import { PostgresOutbox } from './outbox.js';
 import { PostgresReceipts } from './receipts.js';
 import { PostgresRevisions } from './revisions.js';
+import { PostgresSearchIndex } from './search-index.js';
 import { PostgresStatistics } from './statistics.js';
 
 function storeOn(db: Database, host: string): Store {
@@ -24,6 +25,7 @@ function storeOn(db: Database, host: string): Store {
     outbox: new PostgresOutbox(db, host),
     receipts: new PostgresReceipts(db, host),
     messages: new PostgresMessages(db),
+    searchIndex: new PostgresSearchIndex(db),
     amendments: new PostgresAmendments(db),
     history: new PostgresHistory(db),
     statistics: new PostgresStatistics(db),

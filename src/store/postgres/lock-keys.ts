@@ -9,4 +9,6 @@ export const LOCKS = {
   edit: `${OURS}, 4`,
   purge: `${OURS}, 5`,
   counts: `${OURS}, 6`,
+  /** From changing the entries of the search index until the commit. */
+  search: `${OURS}, 7`,
 };

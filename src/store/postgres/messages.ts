@@ -26,10 +26,11 @@ export class PostgresMessages implements Messages {
   select(selection: Selection, { size, after, isOldestFirst }: Page): Promise<MessageKey[]> {
     const values: unknown[] = [];
     const $ = (value: unknown) => `$${values.push(value)}`;
-    const { since, until, label, minPriority } = selection;
+    const { numbers, since, until, label, minPriority } = selection;
     const selectors = selectorsFor(selection);
     const [way, beyond] = isOldestFirst ? ['ASC', '>'] : ['DESC', '<'];
     const clauses = [
+      numbers && `number = ANY (${$(numbers)})`,
       selectors.length > 0 && `selectors @> ${$(selectors)}`,
       since !== undefined && `received_at >= ${$(timestamp(since))}`,
       until !== undefined && `received_at < ${$(timestamp(until))}`,

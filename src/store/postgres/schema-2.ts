@@ -1,6 +1,7 @@
 /** The first schema on PostgreSQL. docs/schema.md describes it. */
 import { MOST_COUNTED } from '../../filters/vocabulary/history/sender-history.js';
 import { LOCKS } from './lock-keys.js';
+import { SEARCH_SCHEMA } from './search-schema.js';
 
 const TABLES = `
 CREATE TABLE mailweir_schema (version integer NOT NULL);
@@ -231,4 +232,4 @@ BEGIN
   END LOOP;
 END $$`;
 
-export const SCHEMA_2 = TABLES + ADD_MESSAGES;
+export const SCHEMA_2 = TABLES + SEARCH_SCHEMA + ADD_MESSAGES;

@@ -15,7 +15,7 @@ import { wordsIn } from './words.js';
 export function documentOf(texts: readonly string[]): string {
   const passages = new Set(texts.map((text) => wordsIn(text).join(' ')));
   passages.delete('');
-  return ` ${[...passages, ''].join(` ${BREAK} `).trimEnd() || BREAK} `;
+  return ` ${BREAK} ${[...passages].map((passage) => `${passage} ${BREAK} `).join('')}`;
 }
 
 export function readDocument(bytes: Buffer, edits: readonly HeaderEdit[]): string {

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Turn } from '../../system/turns.js';
-import { type Messages, StoreUnavailable } from '../store.js';
+import { DamagedContent, type Messages, StoreError } from '../store.js';
 import type { StoredMessage } from '../stored-message.js';
 import { documentOf, readDocument } from './document.js';
 import { searchedEdits } from './edits.js';
@@ -36,7 +36,7 @@ export class DocumentReader {
       stored = await this.messages.find(number);
       return stored && (await this.#read(stored));
     } catch (error) {
-      if (mayPass(error)) throw error;
+      if (!isOfMessage(error)) throw error;
       this.unreadable?.(number, error);
       return documentOf(stored ? [stored.subject, stored.from] : []);
     }
@@ -92,8 +92,9 @@ async function startThread(): Promise<Worker> {
   }
 }
 
-/** Such a fault is not the message's, which must be read again later. */
-const mayPass = (error: unknown) =>
-  error instanceof StoreUnavailable ||
-  error instanceof NoThread ||
-  /^SQLITE_(BUSY|IOERR|NOMEM)/.test(String((error as { code?: unknown }).code));
+/** After any other fault the message must be read again, and must not pass for one with few words. */
+function isOfMessage(error: unknown): boolean {
+  if (error instanceof StoreError) return error instanceof DamagedContent;
+  const { code } = error as { code?: unknown };
+  return !(error instanceof NoThread) && !/^SQLITE_(?!CORRUPT)/.test(String(code));
+}

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Filing } from '../../message/filing.js';
 import { byHandAfter, type HandChange, withByHand } from '../by-hand.js';
 import type { NewOutboxEntry, Refiltered } from '../records.js';
+import { searchedEdits } from '../search/edits.js';
 import type { Amendments } from '../store.js';
 import { afterRefilter } from '../transitions.js';
 import { fileBacklog } from './backlog.js';
@@ -12,6 +13,7 @@ import { longValueReader, longValueWriter, releaseLongValue } from './long-value
 import { enqueue } from './outbox.js';
 import { markReleased } from './releases.js';
 import { fromRow, type MessageRow, verdictColumns } from './rows.js';
+import { removeEntry, sweep, unindexWords } from './search/removal.js';
 import { reindexTags, unindexTags } from './tag-index.js';
 
 /** In milliseconds: how long a transaction works, and how long other writers then have the lock. */
@@ -23,6 +25,7 @@ export function deleteMessage(db: Database, number: number): boolean {
   const row = db.sql<MessageRow>('DELETE FROM messages WHERE number = ? RETURNING *').get(number);
   if (!row) return false;
   unindexTags(db, { number, receivedAt: row.received_at, tags: JSON.parse(row.tags) as string[] });
+  removeEntry(db, number);
   releaseContent(db, row.content);
   releaseLongValue(db, row.long_envelope);
   releaseLongValue(db, row.long_edits);
@@ -32,8 +35,10 @@ export function deleteMessage(db: Database, number: number): boolean {
 export class SqliteAmendments implements Amendments {
   constructor(private readonly db: Database) {}
 
-  deleteAll(numbers: readonly number[]): Promise<number> {
-    return this.#inTurns(numbers, (number) => deleteMessage(this.db, number));
+  async deleteAll(numbers: readonly number[]): Promise<number> {
+    const deleted = await this.#inTurns(numbers, (number) => deleteMessage(this.db, number));
+    await sweep(this.db);
+    return deleted;
   }
 
   setByHand(numbers: readonly number[], change: HandChange): Promise<number> {
@@ -87,6 +92,7 @@ export class SqliteAmendments implements Amendments {
       });
       releaseLongValue(this.db, row.long_edits);
       reindexTags(this.db, before, after.tags);
+      if (searchedEdits(before.edits) !== searchedEdits(after.edits)) unindexWords(this.db, number);
       return true;
     });
   }

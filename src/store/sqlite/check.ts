@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import Sqlite from 'better-sqlite3';
 import { tagKey } from '../../filters/tags.js';
 import type { CheckResult, Damage } from '../records.js';
+import { SEARCH_CHECKS } from './search/check.js';
 import { schemaVersionOf } from './migrations.js';
 import { StoreError } from '../store.js';
 
@@ -112,8 +113,8 @@ export function checkDatabase(path: string): CheckResult {
     sqlite = new Sqlite(path, { readonly: true });
     sqlite.exec('BEGIN');
     if (schemaVersionOf(sqlite) === 0) throw new StoreError(`${path} is empty`);
-    if (schemaVersionOf(sqlite) === 1) sqlite.exec(AS_SCHEMA_2);
-    return check(sqlite);
+    if (schemaVersionOf(sqlite) > 1) return check(sqlite, [...CHECKS, ...SEARCH_CHECKS]);
+    return check(sqlite.exec(AS_SCHEMA_2), CHECKS);
   } catch (error) {
     if (!(error instanceof Sqlite.SqliteError)) throw error;
     if (/^SQLITE_(CORRUPT|NOTADB)/.test(error.code)) {
@@ -125,7 +126,7 @@ export function checkDatabase(path: string): CheckResult {
   }
 }
 
-function check(sqlite: Sqlite.Database): CheckResult {
+function check(sqlite: Sqlite.Database, checks: typeof CHECKS): CheckResult {
   sqlite.function('tag_key', { deterministic: true }, (tag) => tagKey(String(tag)));
   sqlite.aggregate('sha256_of', {
     start: () => createHash('sha256'),
@@ -133,7 +134,7 @@ function check(sqlite: Sqlite.Database): CheckResult {
     result: (hash) => hash.digest(),
   });
   const problems: Damage[] = [];
-  for (const [kind, query] of CHECKS) {
+  for (const [kind, query] of checks) {
     const found = sqlite.prepare<[], string>(`${query} LIMIT ${MOST_PROBLEMS}`).pluck().all();
     problems.push(...found.map((problem) => ({ kind, problem })));
     // What the further checks would read cannot be trusted.

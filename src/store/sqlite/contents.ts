@@ -3,10 +3,9 @@
  * transaction, so that it holds up no other.
  */
 import { takeTurn } from '../../system/turns.js';
-import { ownCommand } from '../../system/own-command.js';
 import type { Content } from '../content.js';
 import type { Database } from './database.js';
-import { StoreError } from '../store.js';
+import { DamagedContent } from '../store.js';
 
 const PIECE = 1024 * 1024;
 
@@ -54,10 +53,7 @@ export async function wholeContent(db: Database, first: FirstPiece): Promise<Con
     const piece = pieceAt.get(sha256, position);
     if (piece?.length) position += piece.copy(bytes, position);
     else if (!db.sql('SELECT 1 FROM contents WHERE sha256 = ?').get(sha256)) return undefined;
-    else
-      throw new StoreError(
-        `part of a message is missing from the database; run "${ownCommand('db check')}"`,
-      );
+    else throw new DamagedContent();
   }
   return { bytes, sha256 };
 }

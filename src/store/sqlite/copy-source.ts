@@ -92,7 +92,10 @@ function partsOf(db: Database, settings: StoreSettings): CopySource['parts'] {
   type RawMessage = MessageRow & { sha256: string; trashed_at: number; held_at: number };
 
   return {
-    numbering: whole('SELECT name AS series, seq AS last FROM sqlite_sequence WHERE seq > 0'),
+    numbering: whole(
+      `SELECT name AS series, seq AS last FROM sqlite_sequence
+       WHERE seq > 0 AND name IN ('messages', 'outbox')`,
+    ),
     revisions: numbered(
       ['revisions', 'number'],
       `number, created_at AS createdAt, author, cause, is_valid AS isValid, lower(hex(digest)) AS digest,

@@ -12,6 +12,7 @@ import { SqliteMaintenance } from './maintenance.js';
 import { SqliteMessages } from './messages.js';
 import { SqliteOutbox } from './outbox.js';
 import { SqliteRevisions } from './revisions.js';
+import { SqliteSearchIndex } from './search/search-index.js';
 import { SqliteStatistics } from './statistics.js';
 
 function storeOn(db: Database, host: string): Store {
@@ -23,6 +24,7 @@ function storeOn(db: Database, host: string): Store {
     outbox: new SqliteOutbox(db),
     receipts: new SqliteReceipts(db),
     messages: new SqliteMessages(db),
+    searchIndex: new SqliteSearchIndex(db),
     amendments: new SqliteAmendments(db),
     history: new SqliteHistory(db),
     statistics: new SqliteStatistics(db),

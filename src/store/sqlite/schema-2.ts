@@ -19,6 +19,24 @@ CREATE INDEX messages_on_hold ON messages (held_at) WHERE held_at IS NOT NULL;
 ALTER TABLE messages ADD COLUMN delivery TEXT;
 ALTER TABLE messages ADD COLUMN host TEXT;
 
+-- An id is never used again: FTS5 may still hold the words of a deleted document under it.
+CREATE TABLE search_documents (
+  id      INTEGER PRIMARY KEY AUTOINCREMENT,
+  is_long INTEGER NOT NULL,
+  words   TEXT NOT NULL
+) STRICT;
+
+CREATE VIRTUAL TABLE search_words USING fts5 (words, content = '', columnsize = 0, tokenize = ascii);
+
+CREATE TABLE search_entries (
+  message     INTEGER PRIMARY KEY,
+  received_at INTEGER NOT NULL,
+  document    INTEGER
+) STRICT;
+CREATE INDEX search_entries_by_document ON search_entries (document, received_at);
+
+CREATE TABLE search_discards (document INTEGER PRIMARY KEY) STRICT;
+
 -- Schema 1 has a next hop's refusal only among the problems. Trash is never relayed, so a message
 -- that is both refused and trashed is in the trash because of the refusal.
 UPDATE messages SET delivery = json_object(

@@ -7,7 +7,7 @@ type Clause = [sql: string, ...values: unknown[]];
 
 /** Its rows are MessageKeys. */
 export function selectionQuery(selection: Selection, page: Page): Clause {
-  const { tags: [tag, ...furtherTags] = [], since, until } = selection;
+  const { tags: [tag, ...furtherTags] = [], since, until, numbers } = selection;
   const { size: limit, after, isOldestFirst } = page;
   const [way, beyond] = isOldestFirst ? ['ASC', '>'] : ['DESC', '<'];
   const periodBy = (number: string): Clause[] =>
@@ -17,6 +17,19 @@ export function selectionQuery(selection: Selection, page: Page): Clause {
       [`(received_at, ${number}) ${beyond} (?, ?)`, after?.receivedAt, after?.number],
     ]);
   const columns = columnClauses(selection);
+  if (numbers) {
+    const [sql, ...values] = allOf([
+      ['number IN (SELECT value FROM json_each(?))', JSON.stringify(numbers)],
+      ...periodBy('number'),
+      ...columns,
+      ...(selection.tags ?? []).map(hasTagClause),
+    ]);
+    return [
+      `SELECT number, received_at AS receivedAt FROM messages NOT INDEXED WHERE ${sql}
+       ORDER BY received_at ${way}, number ${way} LIMIT ?`,
+      ...[...values, limit],
+    ];
+  }
   if (tag === undefined) {
     const [sql, ...values] = allOf([...periodBy('number'), ...columns]);
     return [
@@ -56,6 +69,17 @@ export function selectionQuery(selection: Selection, page: Page): Clause {
      ) ${inOrder}`,
     ...[...values, limit, ...recentValues, limit],
   ];
+}
+
+/** For one row of `messages`. */
+function hasTagClause(tag: string): Clause {
+  const [isFiled, ...values] = tagClause(tag);
+  const [isRecent, ...recentValues] = backlogClause(tag);
+  const sql = `(
+    EXISTS (SELECT 1 FROM message_tags
+            WHERE ${isFiled} AND received_at = messages.received_at AND message = number)
+    OR number IN (SELECT message FROM backlog WHERE ${isRecent}))`;
+  return [sql, ...values, ...recentValues];
 }
 
 /** The newest messages are not in the index yet. */

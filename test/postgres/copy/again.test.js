@@ -169,3 +169,17 @@ test('other mail, the copy of another store, and a later copy of this one are le
   expect(await used.json(['message', 'list'], used.there)).toMatchObject([{ subject: 'Hello' }]);
   await move.expectAlike(LIST);
 });
+
+test('a search finds the mail of a copy, and of one made again after it was indexed', async () => {
+  const move = new Move();
+  await move.import('tide', 'quay', 'tide tables');
+  const search = 'message list --search tide --json';
+  for (const change of ['db index', 'message tag 1 kept']) {
+    await move.ok(change.split(' '));
+    await move.ok(move.copyArguments);
+    await move.expectAlike(search);
+    await move.ok(['db', 'index'], move.there);
+    await move.expectAlike(search);
+  }
+  await move.ok(['db', 'check'], move.there);
+});

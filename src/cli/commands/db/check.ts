@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { findDamage } from '../../../admin/database.js';
 import { isPostgresUrl } from '../../../config/postgres-url.js';
+import { ownCommand } from '../../../system/own-command.js';
 import { describe, jsonOption } from '../../options/common.js';
 import { counted } from '../../terminal/format.js';
 import { configOf } from '../../installation.js';
@@ -25,11 +26,14 @@ export function define(command: Command): void {
       const { ok, messages, problems } = result;
       if (!ok) process.exitCode = 1;
       if (json) return printJson(result);
+      const remedy = problems.every(({ kind }) => kind === 'search')
+        ? `No mail is harmed, and "${ownCommand('db index --rebuild')}" mends the index.`
+        : 'Keep a copy of it, and restore a backup.';
       await print(
         ...problems.map(({ kind, problem }) => inertLine(`${kind}: ${problem}`)),
         ok
           ? `Checked ${counted(messages, 'message')}: the database is sound.`
-          : `The database is damaged: ${counted(problems.length, 'problem')} shown. Keep a copy of it, and restore a backup.`,
+          : `The database is damaged: ${counted(problems.length, 'problem')} shown. ${remedy}`,
       );
     });
 }

@@ -6,6 +6,7 @@ import type { Connection, Queries } from '../connection.js';
 import { Database } from '../database.js';
 import { LOCKS } from '../lock-keys.js';
 import { migrate, schemaVersionOf } from '../migrations.js';
+import { CLEAR_INDEX } from '../search-index.js';
 import { partsOf } from './parts.js';
 
 /** Milliseconds for any one statement. No mail waits for it. */
@@ -90,6 +91,8 @@ class PostgresCopyTarget implements CopyTarget {
       const { hasDaemon, lastNumber, hasMail } = await this.#state();
       if (hasDaemon || lastNumber !== state.lastNumber || hasMail !== state.hasMail)
         throw new StoreError(`${this.name} is in use; copy into an empty database`);
+      // A search may have indexed an earlier copy, whose messages this one can change.
+      await this.#db.query(CLEAR_INDEX);
       await this.#db.query('DELETE FROM copied_from');
       await this.#db.query('INSERT INTO copied_from (source) VALUES ($1)', [source.name]);
     });
