@@ -44,9 +44,9 @@ export default [
     languageOptions: { globals: globals.node },
     rules: { eqeqeq: 'error', 'no-eval': 'error', 'no-new-func': 'error' },
   },
-  ...ts.configs.strictTypeChecked.map((config) => ({ ...config, files: ['src/**/*.ts'] })),
+  ...ts.configs.strictTypeChecked.map((config) => ({ ...config, files: ['src/**/*.{ts,tsx}'] })),
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}'],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
@@ -56,4 +56,30 @@ export default [
     },
   },
   ...importDirections,
+  {
+    files: ['src/web/page/**'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '(^|/)contract/|^(\\.\\./){3,}',
+              allowTypeImports: true,
+              message: 'The page takes only types from the daemon.',
+            },
+          ],
+        },
+      ],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: '[name=/^(dangerouslySetInnerHTML|(inner|outer|insertAdjacent)HTML|srcdoc)$/]',
+          message: 'What mail says stays text.',
+        },
+      ],
+    },
+  },
+  // Some of their functions run in the page.
+  { files: ['test/browser/**'], languageOptions: { globals: globals.browser } },
 ];

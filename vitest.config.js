@@ -27,12 +27,17 @@ export default defineConfig({
     projects: [
       project('unit', {
         include: ['test/**/*.test.js'],
-        exclude: ['test/interop/**', 'test/postgres/**', 'test/vm/**'],
+        exclude: ['test/browser/**', 'test/interop/**', 'test/postgres/**', 'test/vm/**'],
       }),
       project('postgres', {
         include: ['test/postgres/**/*.test.js', ...commandTests],
         testTimeout: 120_000,
         globalSetup: 'test/support/postgres-setup.js',
+      }),
+      project('browser', {
+        include: ['test/browser/**/*.test.js'],
+        testTimeout: 120_000,
+        expect: { poll: { timeout: 30_000 } },
       }),
       project('interop', { include: ['test/interop/**/*.test.js'] }),
       // The guest has a time limit of its own for each boot and script.

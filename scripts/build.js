@@ -8,23 +8,27 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const COMMAND = 'dist/cli/main.js';
 const COMPILER = 'node_modules/typescript/bin/tsc';
+const BUNDLER = 'node_modules/vite/bin/vite.js';
 const run = (program, ...args) => execFileSync(program, args, { stdio: ['ignore', 2, 2] });
 const modifiedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 function isStale() {
   const sources = readdirSync('src', { recursive: true }).map((name) => join('src', name));
   const builtAt = modifiedAt(COMMAND);
-  return ['package.json', 'tsconfig.json', ...sources].some((path) => modifiedAt(path) > builtAt);
+  const settings = ['package.json', 'tsconfig.json', 'vite.config.js'];
+  return [...settings, ...sources].some((path) => modifiedAt(path) > builtAt);
 }
 
 try {
-  if (!existsSync(COMPILER)) {
+  if (![COMPILER, BUNDLER].every(existsSync)) {
     console.error('Installing dependencies. Two native modules may take minutes to compile.');
     run('npm', 'ci', '--include=dev');
   }
   if (isStale()) {
     rmSync('dist', { recursive: true, force: true });
     run(process.execPath, 'scripts/generate-parsers.js');
+    // The command comes last, since its time says that the whole build is done.
+    run(process.execPath, BUNDLER, 'build');
     run(process.execPath, COMPILER, '--noEmitOnError');
     chmodSync(COMMAND, 0o755);
   }

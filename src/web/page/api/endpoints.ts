@@ -1,0 +1,41 @@
+import type { Routes } from './types.js';
+
+/** The compiler holds these to the contract, whose schemas are too heavy to bundle. */
+export const ENDPOINTS = {
+  logIn: 'POST /session',
+  logOut: 'DELETE /session',
+  status: 'GET /status',
+  showJob: 'GET /jobs/:id',
+  cancelJob: 'DELETE /jobs/:id',
+  overview: 'GET /overview',
+  listOutbox: 'GET /outbox',
+  retryOutbox: 'POST /outbox/retry',
+  dropOutbox: 'POST /outbox/drop',
+  listMessages: 'GET /messages',
+  showMessage: 'GET /messages/:id',
+  viewMessage: 'GET /messages/:id/view',
+  messageHtml: 'GET /messages/:id/html',
+  rawMessage: 'GET /messages/:id/raw',
+  attachment: 'GET /messages/:id/attachments/:number',
+  explainMessage: 'GET /messages/:id/explanation',
+  releaseMessages: 'POST /messages/release',
+  labelMessages: 'POST /messages/label',
+  tagMessages: 'POST /messages/tag',
+  untagMessages: 'POST /messages/untag',
+  deleteMessages: 'POST /messages/delete',
+  listFilters: 'GET /filters',
+  testFilters: 'POST /filters/test',
+  enableFilters: 'POST /filters/enable',
+  disableFilters: 'POST /filters/disable',
+  removeFilters: 'POST /filters/remove',
+  openDraft: 'GET /draft',
+  checkDraft: 'POST /draft/check',
+  testDraft: 'POST /draft/test',
+  tryDraft: 'POST /draft/try',
+  saveDraft: 'POST /draft/save',
+  listRevisions: 'GET /revisions',
+  diffRevisions: 'GET /revisions/diff',
+  rollBack: 'POST /revisions/:revision/rollback',
+} satisfies { [Name in keyof Routes]?: `${Routes[Name]['method']} ${Routes[Name]['path']}` };
+
+export type Endpoint = keyof typeof ENDPOINTS;
