@@ -81,5 +81,5 @@ export default [
     },
   },
   // Some of their functions run in the page.
-  { files: ['test/browser/**'], languageOptions: { globals: globals.browser } },
+  { files: ['test/web/page/**'], languageOptions: { globals: globals.browser } },
 ];

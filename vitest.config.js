@@ -27,7 +27,7 @@ export default defineConfig({
     projects: [
       project('unit', {
         include: ['test/**/*.test.js'],
-        exclude: ['test/browser/**', 'test/interop/**', 'test/postgres/**', 'test/vm/**'],
+        exclude: ['test/web/page/**', 'test/interop/**', 'test/postgres/**', 'test/vm/**'],
       }),
       project('postgres', {
         include: ['test/postgres/**/*.test.js', ...commandTests],
@@ -35,7 +35,7 @@ export default defineConfig({
         globalSetup: 'test/support/postgres-setup.js',
       }),
       project('browser', {
-        include: ['test/browser/**/*.test.js'],
+        include: ['test/web/page/**/*.test.js'],
         testTimeout: 120_000,
         expect: { poll: { timeout: 30_000 } },
       }),

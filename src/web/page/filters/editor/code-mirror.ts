@@ -121,8 +121,7 @@ export class FilterEditor {
     this.#view.destroy();
   }
 
-  /** CodeMirror counts CRLF as one character. */
   #positionOf(offset: number): number {
-    return this.#view.state.sliceDoc().slice(0, offset).replaceAll('\r\n', '\n').length;
+    return Math.min(offset, this.#view.state.doc.length);
   }
 }
