@@ -51,7 +51,7 @@ export function listenerKeys(path: PathSchema) {
     )
     .refine((entry) => entry.token === undefined || entry.token !== entry.admin_token, {
       path: ['admin_token'],
-      message: SAME_TOKENS,
+      error: SAME_TOKENS,
     });
 
   return { listen: z.array(listener).default([]), http: http.optional() };

@@ -7,7 +7,7 @@ import type { HttpParts } from './parts.js';
 import { content, json, type Reply, toResponse } from './reply.js';
 import { bearerIn, type Tokens } from './tokens.js';
 
-export function basicRoutes(tokens: Tokens, { status, store }: HttpParts): Hono {
+export function basicRoutes(tokens: Tokens, { status, store }: HttpParts) {
   async function health(): Promise<Reply> {
     const { fault: error, revision, isStale } = await status.health();
     const filters = { revision, filters_invalid: isStale };

@@ -34,7 +34,7 @@ async function serve(path: string, caching: string): Promise<Response> {
   );
 }
 
-export const pageRoutes = (): Hono =>
+export const pageRoutes = () =>
   new Hono()
     .get('/', () => serve('index.html', 'no-cache'))
     .get('/licenses.txt', () => serve('licenses.txt', 'no-cache'))

@@ -62,7 +62,9 @@ export class TextDraft {
     const { entries } = this.#placing(
       () => new FilterText({ path: DRAFT, bytes: Buffer.from(this.#text) }),
     );
-    const names = entries.map((entry) => (Object(entry) as { name?: string }).name);
+    const names = entries
+      .map((entry) => (Object(entry) as { name?: unknown }).name)
+      .filter((name) => typeof name === 'string' || typeof name === 'number');
     return `filter add ${names.join(', ')}`;
   }
 

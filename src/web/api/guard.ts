@@ -24,7 +24,7 @@ export const clientOf = ({ socket, headers }: IncomingMessage) => ({
  * that sends Sec-Fetch-Site knows best, whatever a proxy makes of Host. A client that sends neither
  * that nor Origin is no browser, or is only reading.
  */
-export function isFromElsewhere({ headers }: IncomingMessage): boolean {
+function isFromElsewhere({ headers }: IncomingMessage): boolean {
   const { origin, host, 'sec-fetch-site': site } = headers;
   if (site !== undefined) return site !== 'same-origin' && site !== 'none';
   if (origin === undefined) return false;
@@ -54,6 +54,18 @@ export class Guard {
     this.#queue = new TokenQueue(tokens);
     const installation = sha256(`${hostOf(parts.config)} ${parts.config.file}`);
     this.#cookieName = `mailweir_${installation.toString('hex', 0, 4)}`;
+  }
+
+  /** Throws a Refusal. That is logged only for a session, since anybody could fill the log otherwise. */
+  assertSameOrigin(request: IncomingMessage): void {
+    if (!isFromElsewhere(request)) return;
+    if (this.#sessions.has(this.#sessionOf(request))) {
+      const about = { reason: 'another origin', origin: request.headers.origin };
+      this.parts.log('warning', 'admin_refused', { ...about, ...clientOf(request) });
+    }
+    const error =
+      'the request comes from another origin; a proxy must pass on Host, or set X-Forwarded-Host';
+    throw new Refusal(403, { error, kind: 'origin' });
   }
 
   /** Says how the client got in, or throws a Refusal. */

@@ -12,7 +12,7 @@ import type { HttpParts } from '../parts.js';
 import { INTERNAL_ERROR, json, Refusal, type Reply, toResponse } from '../reply.js';
 import type { Tokens } from '../tokens.js';
 import { WorkPool } from '../work/pool.js';
-import { clientOf, Guard, isFromElsewhere } from './guard.js';
+import { clientOf, Guard } from './guard.js';
 import { inputOf } from './input.js';
 import { Jobs } from './jobs.js';
 import { openApi } from './openapi.js';
@@ -49,7 +49,7 @@ export function createApi(tokens: Tokens, parts: HttpParts) {
   ) => add(daemonRoutes[name], answer as Answer<unknown>);
 
   router.use(({ env: { incoming } }, next) => {
-    assertSameOrigin(incoming, parts);
+    guard.assertSameOrigin(incoming);
     return next();
   });
   own('logIn', async ({ token }, { env }) => {
@@ -101,15 +101,6 @@ export function createApi(tokens: Tokens, parts: HttpParts) {
     return respond(json(500, INTERNAL_ERROR));
   });
   return { router, stop: () => pool.stop() };
-}
-
-function assertSameOrigin(request: IncomingMessage, { log }: HttpParts): void {
-  if (!isFromElsewhere(request)) return;
-  const origin = request.headers.origin?.slice(0, 200);
-  log('warning', 'admin_refused', { reason: 'another origin', origin, ...clientOf(request) });
-  const error =
-    'the request comes from another origin; a proxy must pass on Host, or set X-Forwarded-Host';
-  throw new Refusal(403, { error, kind: 'origin' });
 }
 
 /** The server drops a silent connection, but this silence is ours. */

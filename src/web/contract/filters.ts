@@ -237,7 +237,7 @@ export const filterRoutes = {
       })
       .refine(({ scope, original }) => scope.kind === 'new' || original !== undefined, {
         path: ['original'],
-        message: 'is needed, to tell whether somebody else has made a change',
+        error: 'is needed, to tell whether somebody else has made a change',
       }),
     output: revised,
     isChange: true,

@@ -2,9 +2,9 @@
 import { openStore } from '../../store/open.js';
 import type { Store } from '../../store/store.js';
 import { describeError } from '../../system/errors.js';
-import { INTERNAL_ERROR, json, type Reply } from '../reply.js';
-import { workRoutes } from '../contract/index.js';
 import { filterRoutes } from '../contract/filters.js';
+import { workRoutes } from '../contract/index.js';
+import { INTERNAL_ERROR, json, type Reply } from '../reply.js';
 import { refusalOf } from './failures.js';
 import type { Handlers, Work } from './handler.js';
 import type { Order, Progress, Report } from './protocol.js';
@@ -20,12 +20,12 @@ let reportedAt = 0;
 /** If the daemon has gone, there is nobody to tell. */
 const send = (report: Report) => process.send?.(report, () => undefined);
 
-function progressed(progress: Progress): void {
+function report(progress: Progress, isWanted: boolean): void {
   if (performance.now() - reportedAt < REPORT_INTERVAL && progress.done !== progress.total) return;
   reportedAt = performance.now();
   // A walk through SQLite may never return to the event loop, and so not hear that the daemon died.
   if (process.ppid !== daemon) process.exit();
-  send({ progress });
+  if (isWanted) send({ progress });
 }
 
 /** A list of mail should not wait for the language and the editing code to load. */
@@ -42,6 +42,7 @@ async function perform({ config, name, input, wantsProgress }: Order): Promise<R
   try {
     store ??= await openStore(config);
     const handle = (await handlersFor(name))[name] as (input: unknown, work: Work) => unknown;
+    const progressed = (progress: Progress) => report(progress, wantsProgress);
     const result = await handle(input, { config, store, wantsProgress, progressed });
     const isJson = typeof workRoutes[name].output !== 'string';
     return { reply: isJson ? json(200, result) : (result as Reply) };

@@ -45,11 +45,7 @@ class WorkProcess {
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
   });
-  /** Says why. */
-  readonly ended = new Promise<string>((resolve) => {
-    this.#child.on('exit', (code, signal) => resolve(signal ?? `exit code ${String(code)}`));
-    this.#child.on('error', ({ message }) => resolve(message));
-  });
+  readonly ended = new Promise((resolve) => this.#child.on('exit', resolve).on('error', resolve));
   isKilled = false;
   idleTimer: NodeJS.Timeout | undefined;
 
@@ -80,9 +76,14 @@ class WorkProcess {
     });
   }
 
+  /** For one that is idle. Unlike a kill, it lets the process remove its temporary files. */
+  dismiss(): void {
+    clearTimeout(this.idleTimer);
+    if (this.#child.connected) this.#child.disconnect();
+  }
+
   kill(): void {
     this.isKilled = true;
-    clearTimeout(this.idleTimer);
     this.#child.kill('SIGKILL');
   }
 }
@@ -120,9 +121,13 @@ export class WorkPool {
 
   async stop(): Promise<void> {
     this.#isStopping = true;
-    await Promise.race([Promise.all(this.#changes), sleep(STOP_PATIENCE, null, { ref: false })]);
-    for (const one of this.#all) one.kill();
-    await Promise.all([...this.#all].map(({ ended }) => ended));
+    const patience = sleep(STOP_PATIENCE, null, { ref: false });
+    await Promise.race([Promise.all(this.#changes), patience]);
+    for (const one of this.#all) {
+      if (this.#idle.has(one)) one.dismiss();
+      else one.kill();
+    }
+    await Promise.race([Promise.all([...this.#all].map(({ ended }) => ended)), patience]);
   }
 
   async #runNow({ name, input, isLong }: Task, watcher?: Watcher): Promise<Reply> {
@@ -167,7 +172,10 @@ export class WorkPool {
 
   #putBack(worker: WorkProcess): void {
     if (!this.#all.has(worker)) return;
-    worker.idleTimer = setTimeout(() => worker.kill(), IDLE_LIFE).unref();
+    worker.idleTimer = setTimeout(() => {
+      this.#idle.delete(worker);
+      worker.dismiss();
+    }, IDLE_LIFE).unref();
     this.#idle.add(worker);
   }
 }
