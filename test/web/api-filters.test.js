@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { chmodSync, readFileSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
 import { clientOf, servingApi, TOKEN } from '../support/api.js';
 import { eventually, Installation } from '../support/installation.js';
 import { mail } from '../support/mail.js';
@@ -61,7 +61,7 @@ test("filters, tests, revisions and diffs are the CLI's JSON", async () => {
   expect(onDisk(site)).toBe(FILE);
   await api.post('/filters/remove', { names: ['check'] });
   expect((await api.send('GET', '/filters/check')).json.kind).toBe('filter');
-  expect((await api.send('GET', '/revisions/diff?from=99')).status).toBe(404);
+  expect((await api.send('GET', '/revisions/diff?from=99999999999')).status).toBe(404);
 });
 
 test('edit, test, try, save and roll back', async () => {
@@ -188,6 +188,23 @@ test('tells that the files on disk do not run, and mends one in its own encoding
   });
   expect(readFileSync(site.path('filters/main.yaml'))).toEqual(asWindows(FILE));
   await eventually(async () => expect((await api.get('/status')).filters_invalid).toBe(false));
+});
+
+test('says so where it may not write the filters, and how to allow it', async () => {
+  const wrapper = process.getuid() === 0 ? ['setpriv', '--bounding-set=-dac_override'] : [];
+  const { site, api } = await servingApi({ filters: FILE, wrapper });
+  chmodSync(site.path('filters'), 0o555);
+  onTestFinished(() => chmodSync(site.path('filters'), 0o755));
+
+  expect((await api.get('/filters')).access).toMatchObject({
+    writable: false,
+    reason: expect.stringContaining('has no permission'),
+    remedy: [{ command: expect.stringContaining(`chmod -R u+w ${site.path('filters')}`) }],
+  });
+  const answer = await api.send('POST', '/filters/disable', { body: { names: ['check'] } });
+  expect([answer.status, answer.json.kind]).toEqual([403, 'read-only']);
+  expect((await api.get('/revisions')).revisions).toHaveLength(1);
+  expect((await api.post('/draft/try', await api.get('/draft'))).replayed).toBe(0);
 });
 
 test.runIf(isPostgres)('a follower saves its filters in the store', async () => {
