@@ -156,9 +156,11 @@ class Selected implements Chosen {
       selection = { ...selection, until: newest.receivedAt + 1 };
     }
     const extent = { limit: this.where ? Infinity : this.limit, isOldestFirst, after: this.after };
-    if (this.words === undefined) return yield* pagesOf(messages, selection, extent);
-    const { pagesFound } = await import('../../store/search/search.js');
-    yield* pagesFound(this.store, selection, this.words, extent);
+    if (this.words === undefined) yield* pagesOf(messages, selection, extent);
+    else {
+      const { pagesFound } = await import('../../store/search/search.js');
+      yield* pagesFound(this.store, selection, this.words, extent);
+    }
   }
 }
 

@@ -24,7 +24,7 @@ export async function* pagesFound(
   selection: Selection,
   text: string,
   { limit = Infinity, ...order }: Extent = {},
-): AsyncGenerator<number[]> {
+): AsyncGenerator<number[], void> {
   const query = parseQuery(text);
   if (isEmpty(query) || limit === 0) return;
   let reader: DocumentReader | undefined;
@@ -42,10 +42,11 @@ export async function* pagesFound(
       const found: number[] = [];
       for (const number of numbers) {
         if (tested.get(number) ?? (await readAndTest(number))) found.push(number);
-        if (found.length === left) return yield found;
+        if (found.length === left) break;
       }
       if (found.length > 0) yield found;
       left -= found.length;
+      if (left === 0) return;
     }
   } finally {
     reader?.close();

@@ -4,9 +4,8 @@
  */
 import { hash } from 'node:crypto';
 
-/** The accents of Latin, Greek and Cyrillic, and the vowel points of Hebrew and Arabic. */
-const ACCENTS =
-  /[\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\ufe20-\ufe2f]|(?=\p{M})[\u0591-\u06ed]/gu;
+/** The marks that are accents in Latin, Greek and Cyrillic, or vowel points in Hebrew and Arabic. */
+const ACCENTS = /(?=\p{M})[\u02ff-\u0700\u1dbf-\u2100\ufe19-\ufe30]/gu;
 /** Soft hyphens and their kin, and the Arabic stroke that only stretches a word. */
 const INVISIBLE = /[\p{Default_Ignorable_Code_Point}\u0640]/gu;
 /** Letters that Unicode does not take apart. */
