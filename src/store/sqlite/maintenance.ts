@@ -4,12 +4,17 @@ import type { Maintenance } from '../store.js';
 import { backUp } from './backup.js';
 import type { Database } from './database.js';
 import { purge } from './purge.js';
+import { PurgeSweeper } from './search/removal.js';
 
 export class SqliteMaintenance implements Maintenance {
+  readonly #sweeper: PurgeSweeper;
+
   constructor(
     private readonly db: Database,
     private readonly recentDiskFault: () => Error | undefined,
-  ) {}
+  ) {
+    this.#sweeper = new PurgeSweeper(db);
+  }
 
   async probe(): Promise<void> {
     const fault = this.recentDiskFault();
@@ -25,7 +30,9 @@ export class SqliteMaintenance implements Maintenance {
     return this.db.read(() => backUp(this.db, target));
   }
 
-  purge(retention: Retention, options?: PurgeOptions): Promise<Purged> {
-    return purge(this.db, retention, options);
+  async purge(retention: Retention, options: PurgeOptions = {}): Promise<Purged> {
+    const purged = await purge(this.db, retention, options);
+    if (!options.isDryRun) await this.#sweeper.sweep(options.signal);
+    return purged;
   }
 }

@@ -5,7 +5,6 @@ import type { Purged, PurgeOptions, Retention } from '../records.js';
 import { deleteMessage } from './amendments.js';
 import { fileBacklog } from './backlog.js';
 import type { Database } from './database.js';
-import { sweep } from './search/removal.js';
 
 const BATCH_MESSAGES = 100;
 const BATCH_BYTES = 4 * 1024 * 1024;
@@ -20,9 +19,7 @@ export async function purge(
   const purged = await expireAll(retention, (expiry, cutoff) =>
     expire(db, expiry, cutoff, options),
   );
-  if (options.isDryRun) return purged;
-  await dropStrandedPieces(db);
-  await sweep(db, options.signal);
+  if (!options.isDryRun) await dropStrandedPieces(db);
   return purged;
 }
 

@@ -10,7 +10,9 @@ import type { Database } from '../database.js';
 export const TERMS = `iif(is_long, '${BREAK} ${LONG}', words)`;
 
 /** Wiping a document in place takes about as long as rewriting the index of so many. */
-const COST_OF_WIPING = 300;
+const COST_OF_WIPING = 1500;
+/** Milliseconds between two purges that wipe: for each indexed message, and at most. */
+const [REST_FOR_EACH, LONGEST_REST] = [100, 86_400_000];
 /** In milliseconds: how long a transaction works, and how long other writers then have the lock. */
 const TURN = 20;
 const PAUSE = 5;
@@ -52,28 +54,51 @@ export function removeEntry(db: Database, number: number): void {
 
 /** A few documents are wiped in place. Many are marked as deleted, and the index is then rewritten. */
 export async function sweep(db: Database, signal?: AbortSignal): Promise<void> {
-  const count = (table: string) => db.sql<number>(`SELECT count(*) FROM ${table}`).pluck().get();
-  const discarded = count('search_discards');
-  if (!discarded) return;
-  const isInPlace = discarded * COST_OF_WIPING < (count('search_entries') ?? 0);
-  const inTurns = async (step: () => boolean) => {
-    while (!signal?.aborted && (await wiping(db, step))) await sleep(PAUSE);
-  };
+  const discarded = count(db, 'search_discards CROSS JOIN search_documents ON id = document');
+  if (discarded === 0) return;
+  const isInPlace = discarded * COST_OF_WIPING < count(db, 'search_entries');
+  await deleteDiscarded(db, isInPlace, signal);
+  if (!isInPlace) await rewrite(db, signal);
+}
 
-  let last = 0;
-  await inTurns(() => (last = deleteSome(db, last, isInPlace)) > 0);
+/** A daemon purges hourly, and should not rewrite a large index so often. Its first purge always wipes. */
+export class PurgeSweeper {
+  #wipeAt = 0;
 
-  // A discard outlives a document that was only marked, to show that the rewriting is still due.
-  const marked = db
-    .sql<string>(
-      `SELECT json_group_array(document) FROM search_discards
-       WHERE NOT EXISTS (SELECT 1 FROM search_documents WHERE id = document)`,
-    )
-    .pluck()
-    .get();
+  constructor(private readonly db: Database) {}
+
+  async sweep(signal?: AbortSignal): Promise<void> {
+    const { db } = this;
+    if (count(db, 'search_discards') === 0) return;
+    if (performance.now() < this.#wipeAt) return deleteDiscarded(db, false, signal);
+    await sweep(db, signal);
+    await rewrite(db, signal);
+    const rest = Math.min(count(db, 'search_entries') * REST_FOR_EACH, LONGEST_REST);
+    this.#wipeAt = performance.now() + rest;
+  }
+}
+
+const count = (db: Database, rows: string) =>
+  db.sql<number>(`SELECT count(*) FROM ${rows}`).pluck().get() ?? 0;
+
+async function deleteDiscarded(db: Database, isInPlace: boolean, signal?: AbortSignal) {
+  for (let last = 0; !signal?.aborted; await sleep(PAUSE)) {
+    last = await wiping(db, () => deleteSome(db, last, isInPlace));
+    if (last === 0) return;
+  }
+}
+
+/** A discard outlives a document that was only marked, to show that this is still due. */
+async function rewrite(db: Database, signal?: AbortSignal): Promise<void> {
+  const select = db.sql<string>(
+    `SELECT json_group_array(document) FROM search_discards
+     WHERE NOT EXISTS (SELECT 1 FROM search_documents WHERE id = document)`,
+  );
+  const marked = select.pluck().get();
   if (marked === '[]' || signal?.aborted) return;
   await wiping(db, () => merge(db, -PAGES_PER_MERGE));
-  await inTurns(() => merge(db, PAGES_PER_MERGE));
+  while (!signal?.aborted && (await wiping(db, () => merge(db, PAGES_PER_MERGE))))
+    await sleep(PAUSE);
   const settle = db.sql(
     'DELETE FROM search_discards WHERE document IN (SELECT value FROM json_each(?))',
   );
