@@ -96,6 +96,13 @@ test('one image that is named many times does not make an endless page', async (
   expect((await pageFor(multipart('related', html, large))).html.length).toBeLessThan(50e6);
 });
 
+test('says so if it shows only the start of a long message', async () => {
+  const html = shown(await pageFor(part('text/html', `<p>Start ${'x'.repeat(4_000_000)} End`)));
+  expect(html.replace(/x{9,}/, '…')).toMatch(
+    /^<p><em>This message is too long.*\n<p>Start …<\/p>$/,
+  );
+});
+
 test('is served in a sandbox that loads nothing, even outside the frame', async () => {
   const { api, deliver } = await servingApi();
   await deliver(

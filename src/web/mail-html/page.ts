@@ -30,6 +30,11 @@ body { margin: 16px; font: 15px/1.45 system-ui, sans-serif; overflow-wrap: break
 .mailweir-picture { display: block; max-width: 100%; margin-top: 1em }
 </style>`;
 
+/** A browser takes long over more, and so does the sanitiser. */
+const MOST_CHARACTERS = 4_000_000;
+const CUT_SHORT =
+  '<p><em>This message is too long to show in full. Download it for the rest.</em></p><hr>';
+
 const words = (text: string) => text.split(/\s+/);
 const TAGS = [
   ...sanitizeHtml.defaults.allowedTags,
@@ -47,9 +52,13 @@ const NOT_SHOWN = words('script style title textarea option xmp template iframe 
 export function pageOf(display: Pick<Display, 'sections' | 'attachments'>) {
   const images = new Images(display.attachments);
   const sections = display.sections();
-  const body = sections.map(({ isHtml, source }) =>
-    isHtml ? sanitised(source, images) : `<div class="mailweir-text">${escaped(source)}</div>`,
-  );
+  let room = MOST_CHARACTERS;
+  const body = sections.map(({ isHtml, source }) => {
+    const shown = source.slice(0, Math.max(0, room));
+    room -= source.length;
+    return isHtml ? sanitised(shown, images) : `<div class="mailweir-text">${escaped(shown)}</div>`;
+  });
+  if (room < 0) body.unshift(CUT_SHORT);
   const pictures = images
     .remaining()
     .map((data) => `<img class="mailweir-picture" alt="" src="${data}">`);
