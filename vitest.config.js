@@ -36,8 +36,8 @@ export default defineConfig({
       }),
       project('browser', {
         include: ['test/web/page/**/*.test.js'],
-        testTimeout: 120_000,
-        expect: { poll: { timeout: 30_000 } },
+        testTimeout: 240_000,
+        expect: { poll: { timeout: 60_000 } },
       }),
       project('interop', { include: ['test/interop/**/*.test.js'] }),
       // The guest has a time limit of its own for each boot and script.

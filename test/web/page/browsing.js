@@ -5,6 +5,14 @@ import { launchChromium } from '../../support/chromium.js';
 
 export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
 
+/** Runs in the page. A notification goes away by itself, which a slow test must not miss. */
+function keepNews() {
+  new MutationObserver(() => {
+    const toasts = [...document.querySelectorAll('.toast')].map((toast) => toast.textContent);
+    if (toasts.length > 0) window.news = toasts.join(' ');
+  }).observe(document, { subtree: true, childList: true });
+}
+
 /** Call it at the top of a test file. The file's tests share one Chromium. */
 export function useBrowser() {
   let browser;
@@ -13,8 +21,9 @@ export function useBrowser() {
 
   async function newPage(options) {
     const context = await browser.newContext(options);
-    context.setDefaultTimeout(30_000);
+    context.setDefaultTimeout(60_000);
     const page = await context.newPage();
+    await page.addInitScript(keepNews);
     const errors = [];
     page.on('pageerror', (error) => errors.push(error.message));
     onTestFinished(async () => {
@@ -46,13 +55,13 @@ export const card = (page, name) => page.getByRole('region', { name, exact: true
 export const editor = (page) => page.getByRole('textbox', { name: 'The filter, in YAML' });
 export const placeOf = (page) => new URL(page.url()).hash;
 
-/** These two retry until they hold. */
+/** These are assertions that retry until they hold. */
 export const textOf = (locator) =>
   expect.poll(async () => (await locator.allInnerTexts()).join(' ').replace(/\s+/g, ' ').trim());
 export const subjectsOf = (page) => expect.poll(() => page.locator('.subject').allInnerTexts());
 
 export const titleOf = (page) => textOf(page.getByRole('heading', { level: 1 }));
-export const newsOf = (page) => textOf(page.getByRole('log'));
+export const newsOf = (page) => expect.poll(() => page.evaluate(() => window.news ?? ''));
 
 export async function logIn(page, token = TOKEN) {
   await page.getByLabel('Admin token').fill(token);

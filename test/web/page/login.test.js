@@ -8,6 +8,7 @@ import {
   editor,
   link,
   logIn,
+  newsOf,
   placeOf,
   subjectsOf,
   textOf,
@@ -66,7 +67,7 @@ test('a session that ends asks for the token again, and keeps the draft', async 
   await textOf(page.getByRole('dialog')).toContain('Your session has ended');
   await logIn(page);
   await button(page, 'Save').click();
-  await textOf(page.getByRole('log')).toContain('Saved as revision');
+  await newsOf(page).toContain('Saved as revision');
   expect(await site.json(['filter', 'list'])).toMatchObject([{ when: 'subject is "bill"' }]);
 });
 

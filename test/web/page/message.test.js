@@ -75,7 +75,7 @@ test('explains with the deciding values, as it was decided and by today’s filt
   await textOf(tree).toContain(
     'bills matched subject contains "invoice" → true subject → "Your invoice"',
   );
-  await textOf(tree).toContain('hold to be checked');
+  await textOf(tree).toContain('hold: to be checked');
   await textOf(card(page, 'Verdict')).toContain('Result Held (to be checked)');
   await tree.getByText('did not match').click();
   await textOf(tree).toContain('lunch did not match subject is "Lunch" → false');

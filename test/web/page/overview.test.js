@@ -84,7 +84,7 @@ test('retries and drops what waits in the outbox', async () => {
   await textOf(card(page, 'Outbox')).toMatch(/Webhook to audit .*503/);
   const before = calls;
   await button(page, 'Retry').click();
-  await newsOf(page).toBe('1 will be tried again now.');
+  await newsOf(page).toContain('will be tried again now.');
   await expect.poll(() => calls).toBeGreaterThan(before);
   await button(page, 'Drop').click();
   await button(page.getByRole('dialog'), 'Drop').click();

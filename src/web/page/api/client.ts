@@ -20,6 +20,7 @@ const NO_ANSWER: Failure = {
 
 /** Set when the daemon refuses the cookie, or its lack. */
 export const needsLogin = new Shared(false);
+let logins = 0;
 
 /** Puts the input where the endpoint takes it: in the path, and then in the query or the body. */
 function requestFor(name: Endpoint, input: object) {
@@ -48,6 +49,7 @@ export async function send(
 ): Promise<unknown> {
   const { method, url, body } = requestFor(name, input);
   const type = body === undefined ? undefined : { 'Content-Type': 'application/json' };
+  const loginsBefore = logins;
   let response: Response;
   let json: unknown;
   try {
@@ -57,8 +59,10 @@ export async function send(
   } catch {
     throw new ApiError(NO_ANSWER);
   }
+  if (name === 'logIn') logins++;
   if (response.ok) return json;
-  if (response.status === 401 && name !== 'logIn') needsLogin.set(true);
+  // A refusal that a login has overtaken says nothing of the new session.
+  if (response.status === 401 && logins === loginsBefore) needsLogin.set(true);
   throw new ApiError({ kind: 'http', error: `HTTP ${response.status}`, ...(json as object) });
 }
 

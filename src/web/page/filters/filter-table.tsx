@@ -34,11 +34,12 @@ export const FilterTable = ({ filters }: { filters: readonly Filter[] }) => (
       {filters.flatMap((filter, index) => [
         filter.file !== filters[index - 1]?.file && (
           <tr key={`file ${filter.file}`} class="file">
-            <th colSpan={4}>
+            <th colSpan={2}>
               <a href={link(['files', filter.file])}>
                 <Icon name="file" /> <Text>{filter.file}</Text>
               </a>
             </th>
+            <td colSpan={2} class="wide-only" />
           </tr>
         ),
         <Row key={`${filter.file} ${filter.name}`} filter={filter} />,

@@ -68,7 +68,7 @@ function FilterAccount({ account }: { account: Account }) {
         {error && <Text>{error}</Text>}
         {actions.map((action, index) => (
           <p key={index} class="action">
-            <strong>{action.action}</strong> <Text>{effectOf(action)}</Text>
+            <strong>{action.action}:</strong> <Text>{effectOf(action)}</Text>
           </p>
         ))}
         <a class="small" href={link(['filters', name])}>

@@ -70,7 +70,9 @@ const Verdict = ({ verdict }: { verdict: Explanation['verdict'] }) => (
           Status: listed(verdict.status),
           Folder: listed([verdict.folder]),
           Copies: listed(verdict.copies),
-          Header: listed(verdict.headers.map(describeChange)),
+          Edited: listed(
+            verdict.headers.flatMap((change) => ('name' in change ? change.name : [])),
+          ),
           Redirects: listed(verdict.redirects.map(({ target }) => target)),
           Webhooks: listed(verdict.webhooks.map(({ target }) => target)),
           'Stopped by': listed([verdict.stopped_by]),

@@ -35,7 +35,8 @@ export function MessageScreen({ id, query }: { id: string; query: URLSearchParam
 
   async function moveOn(from: Message) {
     const here = link(['messages', id]);
-    const all = neighbours ?? (await findNeighbours(selection));
+    // Asked afresh, or a quick user could come back to a message that was released a moment ago.
+    const all = await findNeighbours(selection);
     const { older, newer } = linksAround(from, all, selection, query.get('tab'));
     const hasStayed = location.hash.split('?')[0] === here;
     if (hasStayed) navigate(older ?? newer ?? list);

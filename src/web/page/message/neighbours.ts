@@ -35,6 +35,9 @@ export function linksAround(
   const linkTo = (neighbour: Neighbour | undefined) =>
     neighbour &&
     link(['messages', neighbour.message.number], { ...selection, cursor: neighbour.cursor, tab });
+  // A shared link can name a message far beyond the page, of whose neighbours nothing is known.
+  const last = neighbours.at(-1);
+  if (last && last.cursor !== selection.cursor && compare(message, last.message) < 0) return {};
   return {
     newer: linkTo(neighbours.findLast((one) => compare(one.message, message) > 0)),
     older: linkTo(neighbours.find((one) => compare(one.message, message) < 0)),

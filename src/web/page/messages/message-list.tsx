@@ -17,13 +17,14 @@ export function returnTo(number: number): void {
   lastRead = number;
 }
 
-export function MessageList({
-  messages,
-  selection,
-}: {
-  messages: readonly Message[];
-  selection: Selection;
-}) {
+interface Props {
+  readonly messages: readonly Message[];
+  readonly selection: Selection;
+  /** Whether the list has no other page. */
+  readonly isWhole: boolean;
+}
+
+export function MessageList({ messages, selection, isWhole }: Props) {
   const [ticked, setTicked] = useState<readonly number[]>([]);
   const [inHand, setInHand] = useState<number>();
   const rows = useRef<HTMLUListElement>(null);
@@ -62,7 +63,8 @@ export function MessageList({
     Escape: () => setTicked([]),
   });
 
-  const otherwise = current ? `Message ${current.number}` : counted(messages.length, 'message');
+  const count = isWhole ? counted(messages.length, 'message') : `${messages.length} on this page`;
+  const otherwise = current ? `Message ${current.number}` : count;
   return (
     <>
       <div class="list-bar">

@@ -65,7 +65,11 @@ function Page({ page, selection }: { page: Output<'listMessages'>; selection: Se
       )}
       <div class="card">
         {messages.length > 0 ? (
-          <MessageList messages={messages} selection={selection} />
+          <MessageList
+            isWhole={!next && !selection.cursor}
+            messages={messages}
+            selection={selection}
+          />
         ) : (
           <Nothing selection={selection} />
         )}

@@ -10,7 +10,7 @@ import { link } from '../state/route.js';
 const HELD = { status: 'held' } as const;
 
 export function HeldMail({ count }: { count: number }) {
-  const answer = useAnswer('held', (signal) => call('listMessages', { ...HELD, limit: 4 }, signal));
+  const answer = useAnswer(count, (signal) => call('listMessages', { ...HELD, limit: 4 }, signal));
   const review = <a href={link(['messages'], HELD)}>Review {formatCount(count)}</a>;
   return (
     <Card title="Held mail" aside={count > 0 && review}>

@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import { call } from '../api/client.js';
-import type { Output } from '../api/types.js';
+import type { Output, Overview } from '../api/types.js';
 import { Button } from '../parts/button.js';
 import { Confirm } from '../parts/dialog.js';
 import { Card } from '../parts/layout.js';
@@ -16,8 +16,10 @@ import { useChange } from '../state/task.js';
 type Entry = Output<'listOutbox'>['entries'][number];
 const MOST_SHOWN = 5;
 
-export function Outbox({ failed }: { failed: number }) {
-  const answer = useAnswer('outbox', (signal) => call('listOutbox', { limit: MOST_SHOWN }, signal));
+export function Outbox({ pending, failed }: Overview['outbox']) {
+  const answer = useAnswer([pending, failed], (signal) =>
+    call('listOutbox', { limit: MOST_SHOWN }, signal),
+  );
   const { change, isBusy } = useChange();
   const [dropping, setDropping] = useState<Entry>();
 

@@ -45,7 +45,7 @@ export function OverviewScreen({ status, query }: { status: Status; query: URLSe
               <TopFilters ranking={overview.filters} since={since} />
               <HeldMail count={overview.held} />
               <IdleFilters answer={filters} ranking={overview.filters} />
-              <Outbox failed={overview.outbox.failed} />
+              <Outbox {...overview.outbox} />
             </div>
           </div>
         )}

@@ -1,4 +1,4 @@
-/** Brief word of what an action did. A failure stays until it is dismissed. */
+/** Brief word of what an action did. A failure stays until it is dismissed, or the next change. */
 import { Button } from '../parts/button.js';
 import { Icon } from '../parts/icon.js';
 import { Text } from '../parts/text.js';
@@ -11,16 +11,16 @@ interface Toast {
 }
 
 const SHOWN_FOR = 6000;
-const MOST_FAILURES = 3;
 const toasts = new Shared<readonly Toast[]>([]);
 let lastId = 0;
 
 const dismiss = (id: number) => toasts.set(toasts.value.filter((toast) => toast.id !== id));
 
+export const clearToasts = (): void => toasts.set([]);
+
 export function announce(text: string, { isFailure = false } = {}): void {
   const id = ++lastId;
-  const failures = toasts.value.filter((toast) => toast.isFailure && toast.text !== text);
-  toasts.set([...failures.slice(1 - MOST_FAILURES), { id, text, isFailure }]);
+  toasts.set([...toasts.value.filter((toast) => toast.isFailure), { id, text, isFailure }]);
   if (!isFailure) setTimeout(() => dismiss(id), SHOWN_FOR);
 }
 

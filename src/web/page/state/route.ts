@@ -52,8 +52,8 @@ let hasEdits = false;
 export const mayLeave = (): boolean =>
   !hasEdits || confirm('Your changes are not saved. Leave them?');
 
-export function navigate(to: string, { replace = false, force = false } = {}): void {
-  if (to === current.value || !(force || mayLeave())) return;
+export function navigate(to: string, { replace = false } = {}): void {
+  if (to === current.value || !mayLeave()) return;
   history[replace ? 'replaceState' : 'pushState'](null, '', to);
   current.set(location.hash);
 }

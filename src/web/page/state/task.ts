@@ -3,7 +3,7 @@ import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { failureOf } from '../api/client.js';
 import type { Progress, Watcher } from '../api/job.js';
 import { sentence } from '../parts/words.js';
-import { announce } from '../shell/toasts.js';
+import { announce, clearToasts } from '../shell/toasts.js';
 import { refresh } from './answer.js';
 
 /** Makes one change at a time, announces a failure, and then refreshes the screen. */
@@ -13,6 +13,7 @@ export function useChange() {
   async function change(work: () => Promise<void>): Promise<void> {
     if (isRunning.current) return;
     setBusy((isRunning.current = true));
+    clearToasts();
     try {
       await work();
     } catch (error) {

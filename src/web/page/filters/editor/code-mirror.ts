@@ -26,6 +26,8 @@ const theme = EditorView.theme({
   '&.cm-focused': { outline: 'none' },
   '.cm-scroller': { maxHeight: '65dvh', fontFamily: 'var(--mono)', lineHeight: '1.65' },
   '.cm-content': { minHeight: '16rem', padding: '0.75rem 0', caretColor: 'var(--ink)' },
+  // A line that wraps goes on further in, so that it does not look like a key.
+  '.cm-line': { padding: '0 0.75rem 0 calc(0.75rem + 10ch)', textIndent: '-10ch' },
   '.cm-gutters': { border: 'none', background: 'none', color: 'var(--muted)' },
   '.cm-gutter-lint': { width: '1.1em' },
   '.cm-lint-marker': {
