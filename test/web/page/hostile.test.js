@@ -103,7 +103,7 @@ test('hostile mail runs no script and makes no request, on any screen', async ()
   const subject = `${markup(home, 'subject')} ‹U+202E›txt.exe`;
   async function expectText(...texts) {
     for (const text of texts) await textOf(main).toContain(text);
-    await textOf(main).not.toMatch(/[\u202e\x1b]/);
+    for (const raw of ['\u202e', '\x1b']) await textOf(main).not.toContain(raw);
     expect(await page.locator('main img').count()).toBe(0);
   }
 
