@@ -81,7 +81,11 @@ function makeDirectory(path: string): void {
 
 /** Only root can give a file away. Anyone else can still keep its group, if they are in it. */
 function imitate(path: string, { uid, gid }: fs.Stats, mode: number): void {
-  if (process.geteuid?.() === 0) fs.chownSync(path, uid, gid);
-  else if (process.getgroups?.().includes(gid)) fs.chownSync(path, -1, gid);
+  const made = fs.statSync(path);
+  // The shipped unit forbids chown, even one that would change nothing.
+  if (process.geteuid?.() === 0 && made.uid !== uid) fs.chownSync(path, uid, gid);
+  else if (made.gid !== gid && mayGiveTo(gid)) fs.chownSync(path, -1, gid);
   fs.chmodSync(path, mode);
 }
+
+const mayGiveTo = (gid: number) => process.geteuid?.() === 0 || process.getgroups?.().includes(gid);

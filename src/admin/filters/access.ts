@@ -60,7 +60,7 @@ function obstacleIn(error: unknown, directory: string): Obstacle | undefined {
   }
   if (!hasCode(error, 'EACCES') && !hasCode(error, 'EPERM')) return undefined;
   const [user, quoted] = [currentUser(), forShell(directory)];
-  const command = `sudo chown -R ${forShell(user)} ${quoted} && sudo chmod -R u+w ${quoted}`;
+  const command = `sudo chown -R ${forShell(user)}: ${quoted} && sudo chmod -R u+w ${quoted}`;
   return {
     reason: `the daemon runs as ${user}, who has no permission for ${path}`,
     remedy: [{ step: 'Give the filters to that user', command }],
