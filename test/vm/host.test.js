@@ -14,6 +14,7 @@ checkHost();
 
 const MAIL = 'node /opt/test/mail.mjs';
 const MAILWEIR = 'sudo -u mailweir mailweir';
+const ADMIN_TOKEN = 'admin-s3cret-0123456789';
 const PLACES = { store: '/var/lib/mailweir', maildir: '/var/vmail' };
 /** Nothing listens on port 25 in the guest, so a redirect is deferred with a warning. */
 const CONFIGURATION = `
@@ -64,6 +65,16 @@ async function editService(name, text) {
 /** Gives the code of the reply. */
 async function send(name, recipient = 'desk@example.org') {
   return Number(await guest.run(`${MAIL} send ${name} ${recipient} | tail -1`));
+}
+
+/** Gives the status and the JSON of the answer. With a body, it posts. */
+async function api(path, body) {
+  const headers = { authorization: `Bearer ${ADMIN_TOKEN}`, 'content-type': 'application/json' };
+  const init = { method: body ? 'POST' : 'GET', headers, body: JSON.stringify(body) };
+  const script = `
+    const response = await fetch('http://127.0.0.1:9424/api${path}', ${JSON.stringify(init)});
+    console.log(JSON.stringify([response.status, await response.json()]));`;
+  return JSON.parse(await guest.run(`node --input-type=module <<'END'\n${script}\nEND`));
 }
 
 /** Waits for a line of the daemon's log that has `text`, and gives all its events so far. */
@@ -156,6 +167,28 @@ describe('under systemd', () => {
     await waitUntil(`! ${hasProperty('ActiveState', "'.*activating'")}`);
     expect(await property('NRestarts')).toBe('1');
     expect(await send('restarted')).toBe(250);
+  });
+
+  test('the API works in the sandbox, and saves a filter once that is allowed', async () => {
+    await guest.run(
+      `sed -i 's/port: 9424/&, admin_token: ${ADMIN_TOKEN}/' /etc/mailweir/mailweir.yaml`,
+    );
+    await guest.run('systemctl restart mailweir');
+    // `where` takes a process for long work, whose priority the unit does not let us lower.
+    const [, { messages }] = await api('/messages?where=true&limit=1');
+    expect(messages).toMatchObject([{ subject: 'restarted' }]);
+    const [, { access }] = await api('/filters');
+    expect(access).toMatchObject({ writable: false, reason: expect.stringContaining('read-only') });
+    const draft = {
+      scope: { kind: 'new', file: '50-web.yaml' },
+      text: 'filters:\n  - { name: by web, when: subject is "web", actions: [tag: web] }\n',
+    };
+    expect(await api('/draft/save', draft)).toMatchObject([403, { kind: 'read-only' }]);
+
+    await editService('filters', snippets('web.md', 'Allowing edits under systemd', 'ini'));
+    await guest.run('systemctl restart mailweir');
+    expect(await api('/draft/save', draft)).toMatchObject([200, { valid: true }]);
+    expect(await guest.run('cat /etc/mailweir/filters/50-web.yaml')).toContain('by web');
   });
 
   test('systemctl stop leaves it stopped, and not failed', async () => {
