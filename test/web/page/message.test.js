@@ -83,9 +83,7 @@ test('explains with the deciding values, as it was decided and by today’s filt
   await site.ok(['filter', 'disable', 'bills']);
   await link(page, 'By today’s filters').click();
   await textOf(tree).toContain('bills disabled');
-  await textOf(page.getByRole('main')).toMatch(
-    /This differs from what is stored .*hold to be checked → none/,
-  );
+  await textOf(page.getByRole('main')).toMatch(/This differs from what is stored filters −bills;/);
 });
 
 test('says when there is no such message or page', async () => {
