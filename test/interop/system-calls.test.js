@@ -42,6 +42,8 @@ test.each(['smtp', 'lmtp'])(
   '%s: the file, its directory and the store are synced before the 250',
   async (protocol) => {
     const { site, daemon } = await deliveringSite();
+    // The daemon indexes mail in its pauses, and those writes must not come into the trace.
+    await site.ok(['db', 'index']);
     // With -z a call is printed when it has succeeded, so the order is that of completion.
     const lines = await traced(
       site,
@@ -60,9 +62,10 @@ test.each(['smtp', 'lmtp'])(
       'sync store': /sync\(\d+<.*mail\.db-wal>/,
       acknowledge: /write.*"250 Ok: accepted/,
     };
-    const seen = lines.flatMap((line) =>
-      Object.keys(steps).filter((step) => steps[step].test(line)),
-    );
+    const end = lines.findIndex((line) => steps.acknowledge.test(line));
+    const seen = lines
+      .slice(0, end + 1)
+      .flatMap((line) => Object.keys(steps).filter((step) => steps[step].test(line)));
     expect(seen.filter((step, index) => step !== seen[index - 1])).toEqual(Object.keys(steps));
   },
 );

@@ -26,7 +26,7 @@ export class PostgresSearchIndex implements SearchIndex {
 
   unindexed(limit: number): Promise<Unindexed[]> {
     const select = `SELECT number, ${RECEIVED_AT}, ${STAMP} AS stamp FROM messages`;
-    return this.db.scan(
+    return this.db.query(
       `(${select} WHERE number = ANY (ARRAY(
           SELECT message FROM search_entries WHERE document IS NULL LIMIT $1)))
        UNION ALL (${select} WHERE number > ${LAST_ENTERED} ORDER BY number LIMIT $1)
