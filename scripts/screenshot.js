@@ -95,7 +95,7 @@ const browser = await launchChromium();
 const daemon = spawn(...mailweir('serve'), { cwd, stdio: ['ignore', 'pipe', 'ignore'] });
 const ended = once(daemon, 'exit');
 try {
-  const page = await browser.newPage({ viewport: { width: 1200, height: 836 } });
+  const page = await browser.newPage({ viewport: { width: 1200, height: 843 } });
   await page.goto(`http://${await addressOf(daemon)}/#token=${token}`);
   await page.getByText(HELD[0][2]).waitFor();
   await page.getByRole('navigation', { name: 'Main' }).getByText(String(HELD.length)).waitFor();
