@@ -1,14 +1,15 @@
 /** Builds the command line from the files under commands/. */
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { Command } from 'commander';
 import { repeatConfig } from '../system/own-command.js';
+import { version } from '../system/version.js';
 import type { CommandFile } from './options/common.js';
 
 const GROUPS = new Map([
   ['filter', 'edit, check, test and roll back the filters'],
   ['message', 'find, read and change stored mail'],
   ['outbox', 'redirects, releases and webhooks that are still to be sent'],
-  ['db', 'check, back up, copy and purge the database'],
+  ['db', 'check, back up, copy, index and purge the database'],
 ]);
 
 /** Commander gives only the argument's name. */
@@ -59,10 +60,9 @@ const wordsOf = (args: readonly string[]) =>
   );
 
 export async function programFor(args: readonly string[]): Promise<Command> {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
   const program = new Command('mailweir')
     .description('A mail filter daemon whose filters can be tested, explained and rolled back.')
-    .version((JSON.parse(manifest) as { version: string }).version)
+    .version(version())
     .option('-c, --config <file>', 'the configuration file')
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('Add --help for the usage.')
@@ -75,7 +75,15 @@ export async function programFor(args: readonly string[]): Promise<Command> {
   return program;
 }
 
-export async function run(args: readonly string[]): Promise<void> {
+/** The program's own flags are read first, and would take `--search -cafe` for `-c afe`. */
+function withSearchJoined(args: readonly string[]): readonly string[] {
+  const at = args.indexOf('--search');
+  const words = at < 0 ? undefined : args[at + 1];
+  return words && /^-[^-]/.test(words) ? args.toSpliced(at, 2, `--search=${words}`) : args;
+}
+
+export async function run(given: readonly string[]): Promise<void> {
+  const args = withSearchJoined(given);
   const words = wordsOf(args);
   const at = GROUPS.has(words[0] ?? '') ? 1 : 0;
   if (words[at] === 'help') return showHelp(words.toSpliced(at, 1));
