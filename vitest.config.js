@@ -9,7 +9,7 @@ const project = (name, options) => ({ test: { name, server, ...timeouts, ...opti
 const commandTests = [
   'admin/editing/{commands,trial}',
   'admin/import/import',
-  'admin/messages/{changing,export,paging,release,selection}',
+  'admin/messages/{changing,export,paging,release,search,selection}',
   'admin/replay/{agreement,explain,move,refilter}',
   'cli/deliver',
   'daemon/{outbox,reload,serve}',
@@ -27,12 +27,17 @@ export default defineConfig({
     projects: [
       project('unit', {
         include: ['test/**/*.test.js'],
-        exclude: ['test/interop/**', 'test/postgres/**', 'test/vm/**'],
+        exclude: ['test/web/page/**', 'test/interop/**', 'test/postgres/**', 'test/vm/**'],
       }),
       project('postgres', {
         include: ['test/postgres/**/*.test.js', ...commandTests],
         testTimeout: 120_000,
         globalSetup: 'test/support/postgres-setup.js',
+      }),
+      project('browser', {
+        include: ['test/web/page/**/*.test.js'],
+        testTimeout: 240_000,
+        expect: { poll: { timeout: 60_000 } },
       }),
       project('interop', { include: ['test/interop/**/*.test.js'] }),
       // The guest has a time limit of its own for each boot and script.

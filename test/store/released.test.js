@@ -30,6 +30,9 @@ test('a database of schema 1 opens whole, and takes more mail', async () => {
     { kind: 'redirect' },
     { kind: 'webhook' },
   ]);
+  expect(await site.messages('--search', 'lunch')).toMatchObject([{ number: 2 }]);
+  expect(await site.json(['db', 'index'])).toEqual([{ indexed: 2 }]);
+  expect(await site.messages('--search', 'lunch')).toMatchObject([{ number: 2 }]);
   expect(await site.json(['explain', '2'])).toMatchObject([{ revision: 1, differences: [] }]);
 
   await site.ok(['filter', 'rollback', '2']);
@@ -129,4 +132,16 @@ test('what a killed daemon of schema 1 left is filed and sent', async () => {
     { name: 'known', hits: 1 },
   ]);
   await site.ok(['db', 'check']);
+});
+
+test('a backup leaves schema 1 as it is, in the database and in the copy', async () => {
+  const site = new Installation();
+  site.write('mail.db', fixture('schema-1.db'));
+  await site.ok(['db', 'backup', site.path('copy.db')]);
+  for (const name of ['mail.db', 'copy.db']) {
+    const file = new Sqlite(site.path(name), { readonly: true });
+    expect(file.pragma('user_version', { simple: true })).toBe(1);
+    expect(file.prepare('SELECT count(*) FROM messages').pluck().get()).toBe(2);
+    file.close();
+  }
 });

@@ -1,7 +1,7 @@
 /** Chooses stored messages, and goes through them a page at a time. */
 import type { Config } from '../../config/schema.js';
 import type { Diagnostic } from '../../source/diagnostic.js';
-import { pagesOf, type Selection } from '../../store/selection.js';
+import { type MessageKey, pagesOf, type Selection } from '../../store/selection.js';
 import type { Store } from '../../store/store.js';
 import type { StoredMessage } from '../../store/stored-message.js';
 import { parseMoment } from '../moment.js';
@@ -9,13 +9,17 @@ import { findMessage } from './find.js';
 import type { Where, WhereText } from './where.js';
 
 /** A message must meet all that is given. */
-export interface MessageQuery extends Omit<Selection, 'since' | 'until'> {
+export interface MessageQuery extends Omit<Selection, 'numbers' | 'since' | 'until'> {
   /** A date, a time, or a duration ago. */
   readonly since?: string;
   readonly until?: string;
+  /** Words, "phrases" and -exclusions. Any text will do; one without a word finds nothing. */
+  readonly search?: string;
   readonly where?: WhereText;
   /** Only the newest so many. */
   readonly limit?: number;
+  /** The last message of the page before, for a list that is read newest first. */
+  readonly after?: MessageKey;
 }
 
 export interface Search {
@@ -42,6 +46,14 @@ export interface Chosen {
   ): AsyncIterable<StoredMessage>;
 }
 
+/** Without empty levels, or blanks around one. */
+export const tidyFolder = (written: string): string =>
+  written
+    .split('/')
+    .map((level) => level.trim())
+    .filter(Boolean)
+    .join('/');
+
 /** By id or number. Throws if one of them does not exist. */
 export async function namedMessages(store: Store, references: readonly string[]): Promise<Chosen> {
   const named = await Promise.all(references.map((one) => findMessage(store, one)));
@@ -61,14 +73,14 @@ export async function namedMessages(store: Store, references: readonly string[])
 export async function selectMessages(
   config: Config,
   store: Store,
-  { since, until, where, limit, ...rest }: MessageQuery,
+  { since, until, search, where, limit, after, ...rest }: MessageQuery,
 ): Promise<Chosen> {
   const momentOf = async (written?: string) =>
     written === undefined ? undefined : parseMoment(written, config.timezone);
   const selection = { ...rest, since: await momentOf(since), until: await momentOf(until) };
   // Most selections have no expression, and should not wait for the language to load.
   const test = where && (await (await import('./where.js')).compileWhere(where, config, store));
-  return new Selected(store, selection, test, limit);
+  return new Selected(store, selection, search, test, limit, after);
 }
 
 export async function numbersOf(chosen: Chosen, search: Search): Promise<number[]> {
@@ -83,8 +95,10 @@ class Selected implements Chosen {
   constructor(
     private readonly store: Store,
     private readonly selection: Selection,
+    private readonly words: string | undefined,
     private readonly where: Where | undefined,
     private readonly limit = Infinity,
+    private readonly after?: MessageKey,
   ) {}
 
   get warnings(): readonly Diagnostic[] {
@@ -141,10 +155,12 @@ class Selected implements Chosen {
       if (!newest) return;
       selection = { ...selection, until: newest.receivedAt + 1 };
     }
-    yield* pagesOf(messages, selection, {
-      limit: this.where ? Infinity : this.limit,
-      isOldestFirst,
-    });
+    const extent = { limit: this.where ? Infinity : this.limit, isOldestFirst, after: this.after };
+    if (this.words === undefined) yield* pagesOf(messages, selection, extent);
+    else {
+      const { pagesFound } = await import('../../store/search/search.js');
+      yield* pagesFound(this.store, selection, this.words, extent);
+    }
   }
 }
 

@@ -7,6 +7,7 @@ import {
   numbersOf,
   type Search,
   selectMessages,
+  tidyFolder,
 } from '../../admin/messages/select.js';
 import { normalizeTag } from '../../filters/tags.js';
 import { type Status, STATUSES } from '../../filters/verdict.js';
@@ -23,6 +24,7 @@ import { counted } from '../terminal/format.js';
 import { warn } from '../terminal/output.js';
 
 export interface SelectionFlags {
+  readonly search?: string;
   readonly tag?: string[];
   readonly identity?: string;
   readonly from?: string;
@@ -48,6 +50,7 @@ export interface Choice {
 }
 
 const NARROWING = [
+  'search',
   'tag',
   'identity',
   'from',
@@ -79,14 +82,16 @@ function parseSender(written: string, earlier: string | undefined): string {
 }
 
 function parseFolder(written: string, earlier: string | undefined): string {
-  const levels = written.split('/').map((level) => level.trim());
-  const folder = levels.filter(Boolean).join('/');
+  const folder = tidyFolder(written);
   if (folder === '') throw new InvalidArgumentError('For mail with no folder, give INBOX.');
   return onlyOnce(folder, earlier);
 }
 
 export function addSelectionFlags(command: Command): Command {
   const options = [
+    new Option('--search <words>', 'with these words and "phrases", and none after a -').argParser(
+      onlyOnce,
+    ),
     new Option('--tag <tag>', 'with this tag or one below it; may be repeated').argParser<string[]>(
       (tag, earlier) => collect(parseTag(tag), earlier),
     ),
@@ -144,6 +149,7 @@ export async function chooseMessages(
   if (isCautious && chosen.isUnsafe) {
     throw new UsageError('nothing is changed while --where has a warning');
   }
+  if (flags.search !== undefined) await (await import('./search.js')).indexBeforeSearch(store);
   return chosen;
 }
 

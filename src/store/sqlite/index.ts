@@ -12,6 +12,7 @@ import { SqliteMaintenance } from './maintenance.js';
 import { SqliteMessages } from './messages.js';
 import { SqliteOutbox } from './outbox.js';
 import { SqliteRevisions } from './revisions.js';
+import { SqliteSearchIndex } from './search/search-index.js';
 import { SqliteStatistics } from './statistics.js';
 
 function storeOn(db: Database, host: string): Store {
@@ -23,6 +24,7 @@ function storeOn(db: Database, host: string): Store {
     outbox: new SqliteOutbox(db),
     receipts: new SqliteReceipts(db),
     messages: new SqliteMessages(db),
+    searchIndex: new SqliteSearchIndex(db),
     amendments: new SqliteAmendments(db),
     history: new SqliteHistory(db),
     statistics: new SqliteStatistics(db),
@@ -48,6 +50,7 @@ export const openEmpty = (): Promise<Store> =>
 
 export const sqliteDriver: StoreDriver = {
   exists: ({ database }) => new Promise((resolve) => resolve(exists(database))),
-  open: async (settings) => storeOn(await Database.open(settings.database), hostOf(settings)),
+  open: async (settings, { isForBackup = false } = {}) =>
+ storeOn(await Database.open(settings.database, { migrates: !isForBackup }), hostOf(settings)),
   check: ({ database }) => new Promise((resolve) => resolve(checkDatabase(database))),
 };
