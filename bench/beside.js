@@ -1,29 +1,21 @@
-/** This build and another one, running at once and taking the same mail in turns. */
+/** This build and another one, one after the other on the same mail. */
 import { relative } from 'node:path';
-import { inTurns } from './load.js';
+import { measureIntake } from './load.js';
 import { commandIn, withSite, withSublime } from './site.js';
 
 /**
  * Gives each daemon's rate, CPU time and peak memory. An opener makes a site and calls back with it.
- * The CPU time includes the warm-up, and not the start.
+ * Each runs alone, or it would compile and index in the other's time. The CPU time includes the
+ * warm-up, and not the start.
  */
-async function measureInTurns(openers, payloads, manner, running = []) {
-  const [open, ...rest] = openers;
-  if (!open) {
-    const before = running.map(({ daemon }) => daemon.cpuSeconds());
-    const ports = running.map(({ port }) => port);
-    const { rates } = await inTurns(ports, payloads, manner);
-    return running.map(({ daemon }, index) => ({
-      rate: rates[index],
-      cpu: (1000 * (daemon.cpuSeconds() - before[index])) / payloads.length,
-      megabytes: daemon.megabytes(),
-    }));
-  }
-  const { measured } = await open((site) =>
-    site.serve(async (port, daemon) => ({
-      measured: await measureInTurns(rest, payloads, manner, [...running, { port, daemon }]),
-    })),
-  );
+async function measureEach(openers, payloads, manner) {
+  const measure = async (port, daemon) => {
+    const before = daemon.cpuSeconds();
+    const { rate } = await measureIntake(port, payloads, manner);
+    return { rate, cpu: (1000 * (daemon.cpuSeconds() - before)) / payloads.length };
+  };
+  const measured = [];
+  for (const open of openers) measured.push(await open((site) => site.serve(measure)));
   return measured;
 }
 
@@ -41,7 +33,7 @@ export async function intakeBeside(checkout, filters, config, payloads, manner) 
   const openers = [undefined, commandIn(checkout)].map(
     (command) => (work) => withSite(filters, config, work, command),
   );
-  return compared(...(await measureInTurns(openers, payloads, manner)));
+  return compared(...(await measureEach(openers, payloads, manner)));
 }
 
 /** The files of the rules that a build says it can run. */
@@ -59,7 +51,7 @@ export async function sublimeBeside({ beside, rules, lists }, payloads) {
   const openers = [{ files }, { files, command }, {}].map(
     (choice) => (work) => withSublime({ rules, lists, ...choice }, work),
   );
-  const [ours, theirs, all] = await measureInTurns(openers, payloads);
+  const [ours, theirs, all] = await measureEach(openers, payloads);
   return {
     'rules in common': files.length,
     ...compared(ours, theirs),

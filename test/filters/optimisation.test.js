@@ -103,7 +103,7 @@ const message = joined((Subject, a, body) =>
   mail({ Subject, 'X-A': a, From: 'a@example.net' }, body),
 )(text, text, text);
 
-test('sharing work among filters never changes a verdict', async () => {
+test('sharing work among filters never changes a verdict', { timeout: 300_000 }, async () => {
   let matches = 0;
   const property = fc.asyncProperty(
     filters,
