@@ -29,8 +29,11 @@ function cyclesIn(texts) {
 }
 
 test('no file of src/ imports itself by way of others', () => {
-  const files = readdirSync(SOURCE, { recursive: true }).filter((file) => file.endsWith('.ts'));
-  const texts = new Map(files.map((file) => [file, readFileSync(join(SOURCE, file), 'utf8')]));
+  const files = readdirSync(SOURCE, { recursive: true }).filter((file) => /\.tsx?$/.test(file));
+  // An import names a .tsx file as it does a .ts file.
+  const texts = new Map(
+    files.map((file) => [file.replace(/x$/, ''), readFileSync(join(SOURCE, file), 'utf8')]),
+  );
   expect(texts.has('index.ts')).toBe(true);
   expect(cyclesIn(texts)).toEqual([]);
 });
