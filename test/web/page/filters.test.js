@@ -121,6 +121,20 @@ test('a change made meanwhile is a conflict, and the draft is kept', async () =>
   await textOf(editor(page)).toContain('tag: mine');
 });
 
+test('the editor leads to a problem by key, and lets the keyboard out', async () => {
+  const { page, visit } = await browsing({ filters });
+  await visit('#/filters/bills');
+  await editor(page).fill(draft('subject contains', 'subjet contains'));
+  await textOf(page.locator('.cm-lintRange-error')).toBe('subjet');
+  await press(page, 'F8');
+  await page.keyboard.type('from');
+  await textOf(editor(page)).toContain('when: from contains');
+  await problemsOf(page).not.toContain('subjet');
+
+  await press(page, 'Escape', 'Tab');
+  expect(await editor(page).evaluate((element) => element.matches(':focus'))).toBe(false);
+});
+
 test('asks before unsaved edits are left, by a link or by Back', async () => {
   const { page, visit } = await browsing({ filters });
   await visit('#/filters');

@@ -32,8 +32,10 @@ test('searches and narrows, with all of it in the URL', async () => {
     mail({ Subject: 'Dues', From: 'bo@example.com' }, 'For the harbour.\r\n'),
     ...about('Harbour party', 'Harbour reminder', 'Lunch'),
   );
-  await visit('#/messages');
-  await search(page, 'harbour -reminder');
+  await visit('#/');
+  await titleOf(page).toBe('Overview');
+  await press(page, '/');
+  await page.keyboard.type('harbour -reminder\n');
   await subjectsOf(page).toEqual(['Harbour party', 'Dues']);
 
   await button(page, 'Narrow').click();

@@ -3,7 +3,7 @@ import type { Revised } from '../api/types.js';
 import { status } from '../state/session.js';
 
 const POLL_EVERY = 500;
-const MOST_POLLS = 20;
+const MOST_POLLS = 120;
 
 /** The daemon takes up a change a moment after it is saved. This has the page follow it. */
 export async function followDaemon({ revision, valid }: Revised): Promise<void> {

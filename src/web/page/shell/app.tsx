@@ -1,6 +1,7 @@
 import { call, needsLogin } from '../api/client.js';
 import { Await } from '../parts/states.js';
 import { useAnswer } from '../state/answer.js';
+import { useRoute } from '../state/route.js';
 import { status } from '../state/session.js';
 import { useShared } from '../state/shared.js';
 import { Doorway, LoginDialog, LoginForm } from './login.js';
@@ -9,9 +10,9 @@ import { Shell } from './shell.js';
 export function App() {
   const known = useShared(status);
   const isLocked = useShared(needsLogin);
-  const answer = useAnswer('status', async (signal) =>
-    status.set(await call('status', {}, signal)),
-  );
+  // Asked again on the way to each screen, which may show it.
+  const [section = ''] = useRoute().path;
+  const answer = useAnswer(section, async (signal) => status.set(await call('status', {}, signal)));
   if (!known) {
     return (
       <Doorway>{isLocked ? <LoginForm /> : <Await answer={answer}>{() => null}</Await>}</Doorway>
