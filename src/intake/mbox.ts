@@ -117,7 +117,14 @@ export async function* readMbox(
       const isVerbatim = counted ? counted.isDovecots || written.includes(MARK) : false;
       const bytes = isVerbatim || separator === undefined ? written : unquote(written);
       if (entry.some((byte) => byte > 0x20))
-        yield { start, end, isLast, separator, bytes: bytes.length > limit ? undefined : bytes, isVerbatim };
+        yield {
+          start,
+          end,
+          isLast,
+          separator,
+          bytes: bytes.length > limit ? undefined : bytes,
+          isVerbatim,
+        };
     }
     source.forget((start = end));
   }

@@ -14,7 +14,8 @@ export function withinNetworks(networks: readonly string[]): (address: string) =
   // Nearly every connection is from the same mail server, and a check is slow.
   let last = { address: '', isWithin: false };
   return (address) => {
-    if (address !== last.address) last = { address, isWithin: list.check(address, familyOf(address)) };
+    if (address !== last.address)
+      last = { address, isWithin: list.check(address, familyOf(address)) };
     return last.isWithin;
   };
 }

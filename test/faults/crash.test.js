@@ -27,10 +27,10 @@ const acknowledgements = fc.oneof(
 
 /** So many acknowledgements, and then so many milliseconds. */
 const moments = (count) =>
-  fc.sample(
-    fc.noBias(fc.tuple(acknowledgements, fc.oneof(fc.constant(0), fc.nat(40)))),
-    { seed: SEED, numRuns: count },
-  );
+  fc.sample(fc.noBias(fc.tuple(acknowledgements, fc.oneof(fc.constant(0), fc.nat(40)))), {
+    seed: SEED,
+    numRuns: count,
+  });
 
 class Load {
   acknowledged = [];

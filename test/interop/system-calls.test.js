@@ -131,7 +131,9 @@ describe('while mail streams in', () => {
     const { site, accepted, lines } = await streamingSite();
     const stored = new Sqlite(site.path('mail.db'), { readonly: true });
     onTestFinished(() => stored.close());
-    const filingOf = stored.prepare("SELECT delivery -> 'filing' FROM messages WHERE id = ?").pluck();
+    const filingOf = stored
+      .prepare("SELECT delivery -> 'filing' FROM messages WHERE id = ?")
+      .pluck();
     for (const reply of accepted.slice(-10 * USERS.length)) {
       const id = reply.trim().split(' ').at(-1);
       const { maildir, name } = JSON.parse(filingOf.get(id));
@@ -157,7 +159,11 @@ describe('while mail streams in', () => {
     ['a full disk under the Maildirs', 'fsync:error=ENOSPC', USERS.map((one) => `mail/${one}/new`)],
   ])('%s gives 451 to all, and leaves nothing of them', async (_, injection, paths) => {
     const { site, daemon, accepted } = await streamingSite();
-    const options = ['-e', `inject=${injection}`, ...paths.flatMap((one) => ['-P', site.path(one)])];
+    const options = [
+      '-e',
+      `inject=${injection}`,
+      ...paths.flatMap((one) => ['-P', site.path(one)]),
+    ];
     const lines = await traced(site, daemon, options, async () => {
       expect(new Set(codes(await stream(daemon, 5)))).toEqual(new Set([451]));
     });

@@ -52,7 +52,12 @@ export class Connection extends SMTPConnection {
     const { clientIp = this.peer.address, helo = this.hostNameAppearsAs } = this.#forwarded;
     this.#forwarded = {};
     return {
- from, to: this.recipients, clientIp: clientIp || undefined, helo: helo || undefined, smtpUtf8: this.session.envelope.smtpUtf8 || undefined };
+      from,
+      to: this.recipients,
+      clientIp: clientIp || undefined,
+      helo: helo || undefined,
+      smtpUtf8: this.session.envelope.smtpUtf8 || undefined,
+    };
   }
 
   override _createParser(): Parser {

@@ -8,7 +8,8 @@ export class Parser extends SMTPStream {
   override _feedDataStream(chunk: Buffer, done: (error?: Error | null) => void): void {
     const isWholeStart = this._atDataStart && !this._lastBytes && chunk[0] !== DOT;
     const dot = isWholeStart ? chunk.indexOf('\n.', 0, 'latin1') + 1 : 0;
-    const isEnd = dot > 1 && chunk[dot - 2] === CR && chunk[dot + 1] === CR && chunk[dot + 2] === LF;
+    const isEnd =
+      dot > 1 && chunk[dot - 2] === CR && chunk[dot + 1] === CR && chunk[dot + 2] === LF;
     if (!isEnd) return super._feedDataStream(chunk, done);
     this._countDataBytes(dot);
     this._endDataMode(chunk.subarray(0, dot), chunk.subarray(dot + 3), done);

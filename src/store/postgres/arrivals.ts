@@ -120,8 +120,17 @@ function copiesOf({ message, source, runs }: NewMail, host: string): Promise<New
   const storedAt = Date.now();
   const kept = runs.filter(({ verdict }) => isKept(verdict));
   return mapInTurns(kept, ({ id, context, verdict, revision, historyHorizon, delivery = {} }) => ({
-    id, host, source, context, storedAt, historyHorizon, revision, delivery,
-    size: message.original.length, byHand: {}, label: undefined,
+    id,
+    host,
+    source,
+    context,
+    storedAt,
+    historyHorizon,
+    revision,
+    delivery,
+    size: message.original.length,
+    byHand: {},
+    label: undefined,
     ...decidedPart(message, withDelivery(verdict, delivery)),
   }));
 }

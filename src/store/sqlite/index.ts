@@ -51,6 +51,6 @@ export const openEmpty = (): Promise<Store> =>
 export const sqliteDriver: StoreDriver = {
   exists: ({ database }) => new Promise((resolve) => resolve(exists(database))),
   open: async (settings, { isForBackup = false } = {}) =>
- storeOn(await Database.open(settings.database, { migrates: !isForBackup }), hostOf(settings)),
+    storeOn(await Database.open(settings.database, { migrates: !isForBackup }), hostOf(settings)),
   check: ({ database }) => new Promise((resolve) => resolve(checkDatabase(database))),
 };

@@ -21,8 +21,8 @@ export class ArrivalWriter {
   #isGathering = false;
   #committing: Promise<void> | undefined;
   #lastGroupSize = 0;
-  /** Messages in the last two groups. While mail streams in, those are all that are in flight. */
-  #inFlight = 0;
+  /** Whether either of the last two groups had more than one message. */
+  #isStreaming = false;
 
   constructor(private readonly db: Database) {
     this.#thread = new SideThread(new URL('worker.js', import.meta.url), db.sqlite.name);
@@ -42,13 +42,13 @@ export class ArrivalWriter {
   }
 
   get #usesThread(): boolean {
-    return this.#thread.isReady && this.#inFlight > 2;
+    return this.#thread.isReady && this.#isStreaming;
   }
 
   /** Were a group to wait for all clients, nothing would be left to filter during its commit. */
   #advance(): void {
     if (this.#committing || this.#queue.length === 0) return;
-    if (this.#usesThread && this.#queue.length >= this.#inFlight / 2) this.#commitQueue();
+    if (this.#usesThread && this.#queue.length > 1) this.#commitQueue();
     else if (!this.#isGathering) void this.#gather();
   }
 
@@ -62,7 +62,7 @@ export class ArrivalWriter {
   #commitQueue(): void {
     const group = this.#queue;
     this.#queue = [];
-    this.#inFlight = this.#lastGroupSize + group.length;
+    this.#isStreaming = group.length > 1 || this.#lastGroupSize > 1;
     this.#lastGroupSize = group.length;
     if (group.length > 1) this.#thread.noteCrowd(group.length);
     this.#committing = (this.#usesThread ? this.#commitAside(group) : this.#commitInPlace(group))
