@@ -168,13 +168,12 @@ function asStored(
     return { ...run, verdict: { ...verdict, rejection: answer.text } };
   const filing = deliveries[0]?.filing;
   const redirects = isLive && isHeld(verdict) ? targetsOf(waitingRedirects(verdict)) : [];
-  const delivery: DeliveryRecord = Object.assign(
-    {},
-    record ?? (status?.length ? { status } : undefined),
-    filing && { filing },
-    isHeld(verdict) && { hold: verdict.hold },
-    redirects.length > 0 && { redirects },
-  );
+  const delivery: DeliveryRecord = {
+    ...(record ?? (status?.length ? { status } : undefined)),
+    ...(filing && { filing }),
+    ...(isHeld(verdict) && { hold: verdict.hold }),
+    ...(redirects.length > 0 && { redirects }),
+  };
   return Object.keys(delivery).length > 0 ? { delivery, ...run } : run;
 }
 

@@ -18,13 +18,18 @@ export class Batches {
 
   /** Resolves when there is room for another. */
   async add(hash: string, bytes: number, storing: Promise<unknown>): Promise<void> {
-    if (this.isOneByOne) return void (await storing);
+    if (this.isOneByOne) {
+      await storing;
+      return;
+    }
     this.#filling.set(hash, storing);
     this.#bytes += bytes;
     if (this.#filling.size < BATCH_MESSAGES && this.#bytes < BATCH_BYTES) return;
     // A very large message is not kept in memory beside the next.
     await (this.#bytes > 2 * BATCH_BYTES ? this.finish() : Promise.all(this.#committing.values()));
-    [this.#committing, this.#filling, this.#bytes] = [this.#filling, new Map(), 0];
+    this.#committing = this.#filling;
+    this.#filling = new Map();
+    this.#bytes = 0;
   }
 
   async finish(): Promise<void> {

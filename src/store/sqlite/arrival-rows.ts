@@ -3,7 +3,6 @@ import { tagKey } from '../../filters/tags.js';
 import { isKept } from '../../filters/verdict.js';
 import type { Envelope } from '../../message/envelope.js';
 import { mapInTurns } from '../../system/turns.js';
-import type { Content } from '../content.js';
 import { correspondenceOf } from '../correspondence.js';
 import type { NewMail } from '../records.js';
 import { decidedPart, withDelivery } from '../stored-message.js';
@@ -47,8 +46,7 @@ export async function rowsOf(mail: NewMail, host: string): Promise<ArrivalRows> 
     return { counted, row, correspondence };
   });
 
-  const needsBytes = !isFirstKept || outbox.some((entry) => entry.needsContent);
-  const content: Content | undefined = needsBytes ? mail.content : undefined;
+  const needsBytes = copies.some(({ row }) => row) || outbox.some((entry) => entry.needsContent);
   const facts = {
     size: message.original.length,
     host,
@@ -59,7 +57,7 @@ export async function rowsOf(mail: NewMail, host: string): Promise<ArrivalRows> 
     receipt,
     readsHistory: runs.some((run) => run.historyHorizon !== undefined),
   };
-  return { content, facts };
+  return { content: needsBytes ? mail.content : undefined, facts };
 }
 
 /** Of a long envelope, the row keeps the sender and the client for those who read with sqlite3. */
