@@ -1,8 +1,6 @@
 /** The state of evaluation on one message. A host extends it with what its fields read. */
 import type { Span } from '../source/diagnostic.js';
-import type { Guard } from './guard.js';
 import { Haystack } from './text/haystack.js';
-import type { Sieve } from './text/sieve.js';
 import type { Value } from './values.js';
 
 export interface Evaluate {
@@ -15,6 +13,16 @@ export interface Evaluate {
   /** For the loop of which this is the whole test. */
   readonly sieve?: { readonly item: object; readonly narrow: Sieve };
 }
+
+export interface Guard {
+  /** Facts that the test asks first, in its order. It ends at one that is absent. */
+  readonly premises: readonly number[];
+  /** After those, it can hold only if one of these is present. Empty if that is not known. */
+  readonly probes: readonly number[];
+}
+
+/** Gives the items for which a test may hold, in their order. */
+export type Sieve = (items: readonly Value[], frame: Frame) => readonly Value[];
 
 /** Told of each sub-expression of a traced expression, parents entered before their children. */
 export interface Tracer {

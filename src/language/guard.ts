@@ -4,15 +4,8 @@
  * the message and no look-up.
  */
 import type { DialectTraits } from './declaration.js';
-import type { Evaluate, Frame } from './frame.js';
+import type { Evaluate, Frame, Guard } from './frame.js';
 import { ABSENT, PRESENT, type Prefilter, UNKNOWN } from './text/prefilter.js';
-
-export interface Guard {
-  /** Facts that the test asks first, in its order. It ends at one that is absent. */
-  readonly premises: readonly number[];
-  /** After those, it can hold only if one of these is present. Empty if that is not known. */
-  readonly probes: readonly number[];
-}
 
 export const guarded = (
   evaluate: (frame: Frame) => ReturnType<Evaluate>,

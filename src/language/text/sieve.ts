@@ -2,14 +2,11 @@
  * For a loop such as `any($phrases, strings.icontains(text, .))`. One pass over the text finds the
  * few items that are worth testing, where each of thousands would take a pass of its own.
  */
-import type { Frame } from '../frame.js';
+import type { Sieve } from '../frame.js';
 import type { Value } from '../values.js';
 import { fold } from './fold.js';
 import { type Form, NeedlePool } from './needle-pool.js';
 import type { HaystackSource } from './prefilter.js';
-
-/** Gives the items for which a test may hold, in their order. */
-export type Sieve = (items: readonly Value[], frame: Frame) => readonly Value[];
 
 /** With fewer there is little to gain. With more, filling the pool would hold up other mail. */
 const [FEWEST_ITEMS, MOST_ITEMS] = [32, 50_000];
