@@ -1,6 +1,6 @@
 /** Keeps account of who has written and been written to, and of how their mail was labelled. */
 import { cutoffOf } from '../../filters/vocabulary/history/sender-history.js';
-import { Message } from '../../message/message.js';
+import type { Message } from '../../message/message.js';
 import { authorsOf } from '../correspondence.js';
 import type { History, HistoryView } from '../store.js';
 import type { HistoryHorizon, Label } from '../stored-message.js';
@@ -19,8 +19,10 @@ export class SqliteHistory implements History {
     return new SqliteHistoryView(this.db, horizon === undefined ? undefined : Number(horizon));
   }
 
-  label(number: number, label: Label | undefined): Promise<boolean> {
+  async label(number: number, label: Label | undefined): Promise<boolean> {
     const { db } = this;
+    // Most commands read no mail, and should not wait for the reader to load.
+    const { Message } = await import('../../message/message.js');
     return db.write(() => {
       const row = db
         .sql<MessageRow>('UPDATE messages SET label = ? WHERE number = ? RETURNING *')
@@ -30,15 +32,16 @@ export class SqliteHistory implements History {
       db.sql(
         'UPDATE labelled_correspondents SET withdrawn = ? WHERE message = ? AND withdrawn IS NULL',
       ).run(sequence, number);
-      if (label && row.direction === 'in') this.#labelAuthors(row, sequence);
+      if (!label || row.direction !== 'in') return true;
+      // The first piece holds the header. A foreign key ensures that the row exists.
+      const opening = db.sql('SELECT bytes FROM contents WHERE id = ?').pluck().get(row.content);
+      this.#labelAuthors(row, Message.parse(opening as Buffer), sequence);
       return true;
     });
   }
 
-  #labelAuthors({ content, number, label, received_at }: MessageRow, sequence: number): void {
-    // The first piece holds the header. A foreign key ensures that the row exists.
-    const opening = this.db.sql('SELECT bytes FROM contents WHERE id = ?').pluck().get(content);
-    const message = Message.parse(opening as Buffer);
+  #labelAuthors(row: MessageRow, message: Message, sequence: number): void {
+    const { number, label, received_at } = row;
     const insert = this.db.sql(
       `INSERT INTO labelled_correspondents
        VALUES (:role, :domain, :local, :label, :now, :sequence, NULL, :fingerprint, :number)`,
