@@ -17,6 +17,8 @@ type SplitHeader = readonly [above: Buffer, below: Buffer];
 
 /** Bounds the memory that a message takes when every recipient has edits of their own. */
 const MOST_SHARED_HEADERS = 16;
+const NO_EDITS = '';
+const EMPTY = Buffer.alloc(0);
 
 /** Makes the outgoing copies of one message. Work that they have in common is done once. */
 export class Composer {
@@ -33,7 +35,8 @@ export class Composer {
     returnPath?: string,
   ) {
     this.#lineEnd = received.lineEnd;
-    const [, rest] = received.toChunks();
+    const [header, rest] = received.receivedChunks();
+    if (needsNoRepair(received, rest)) this.#headers.set(NO_EDITS, [EMPTY, header]);
     this.#unread = new UnreadHeader(received.headers, rest);
     this.#rest = rest.subarray(this.#unread.length);
     const recorded = received.headers.first('return-path')?.raw;
@@ -50,7 +53,7 @@ export class Composer {
 
   /** Puts the fields on top, and takes out those that came in under our names. */
   withFields(added: readonly Field[], edits: readonly HeaderEdit[] = []): Outgoing {
-    const key = JSON.stringify(edits);
+    const key = edits.length === 0 ? NO_EDITS : JSON.stringify(edits);
     const header = this.#headers.get(key) ?? this.#editedHeader(edits);
     if (this.#headers.size < MOST_SHARED_HEADERS) this.#headers.set(key, header);
     const ours = added.map((field) => `${field}\n`.replaceAll('\n', this.#lineEnd));
@@ -71,6 +74,14 @@ export class Composer {
     return [headerBytes(stray), headerBytes(kept)];
   }
 }
+
+/** Whether the header can leave as the very bytes that came, as that of most mail can. */
+const needsNoRepair = ({ edits, headers, headerProblems }: Message, rest: Buffer) =>
+  edits.length === 0 &&
+  !headerProblems.isUnchecked &&
+  rest.length > 0 &&
+  startsBody(rest) &&
+  headers.fields.every(({ key }) => key !== '' && !key.startsWith(OUR_PREFIX));
 
 /** Two calls of `filtered` with the same key give a message the same bytes. */
 export const variantKey = (verdict: Verdict, added: readonly Field[]): string =>

@@ -4,10 +4,11 @@ import type { HeaderEdit } from '../message/header-edit.js';
 
 /** RFC 5322 section 2.1.1. */
 const LONGEST_LINE = 998;
+const [LF, CR] = [0x0a, 0x0d];
 
 /** Whether this is the blank line after a header, or the end of the message. */
 export const startsBody = (rest: Buffer): boolean =>
-  /^(\r?\n|$)/.test(rest.toString('latin1', 0, 2));
+  rest.length === 0 || rest[rest[0] === CR ? 1 : 0] === LF;
 
 export class UnreadHeader {
   /** In bytes. Zero for a header that was read whole. */

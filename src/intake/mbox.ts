@@ -31,6 +31,7 @@ export interface Separators {
 }
 
 const MARK = Buffer.from('\nFrom ');
+const QUOTED_MARK = Buffer.from('>From ');
 const LONGEST_SEPARATOR = 1000;
 /** Enough to hold a separator and the first fields after it. */
 export const LOOKAHEAD = 8 * 1024;
@@ -50,6 +51,7 @@ const FROM_FIELD = /^From[ \t]*:/;
 const OPENING_SEPARATOR = /^(?:\xef\xbb\xbf)?[\r\n]*(From (?![ \t]*:)[^\n]*)/;
 /** Dovecot puts two spaces before the date, and ends the header with fields of its own. */
 const DOVECOT_SEPARATOR = / {2}\w{3} \w{3} [ \d]\d [\d:]{8} \d{4}$/;
+const CONTENT_LENGTH = /\nContent-Length:[ \t]*\d{1,15}(?=[ \t]*\r?\n)/gi;
 const DOVECOT_FIELD = /\nX-(?:UID|Keywords):/;
 
 /** What delivery agents write: a date as ctime gives it, and a header field on the next line. */
@@ -162,8 +164,7 @@ async function countedEnd(
   // Dovecot takes dated `From ` lines out of a header, but leaves bare ones in.
   const mayBeInHeader = DOVECOT_SEPARATOR.test(separator) && BARE_SEPARATOR.test(await covered());
   const header = await headerTail(source, start, mayBeInHeader ? Infinity : next);
-  const lengths = header?.text.matchAll(/\nContent-Length:[ \t]*(\d{1,15})[ \t]*(?=\r?\n)/gi);
-  const length = [...(lengths ?? [])].at(-1)?.[1];
+  const length = header?.text.match(CONTENT_LENGTH)?.at(-1)?.split(':')[1];
   if (!header || length === undefined) return undefined;
   const bodyEnd = header.bodyStart + Number(length);
   if (bodyEnd + LOOKAHEAD - start > source.reach) return undefined;
@@ -218,7 +219,7 @@ function unwrap(entry: Buffer): Buffer {
 
 /** Takes one `>` from each quoted `From ` line, as mboxrd asks. */
 export function unquote(bytes: Buffer): Buffer {
-  if (!bytes.includes('>From ')) return bytes;
+  if (!bytes.includes(QUOTED_MARK)) return bytes;
   return Buffer.from(bytes.toString('latin1').replace(/(^|\n)>(?=>*From )/g, '$1'), 'latin1');
 }
 

@@ -12,7 +12,11 @@ export interface Mailbox {
 
 /** Most fields are one plain mailbox, which needs no tokens. */
 const [WORDS, ADDRESS] = [String.raw`[\w.'-]+(?: [\w.'-]+)*`, String.raw`[\w.+-]+@[\w.-]+`];
-const PLAIN_MAILBOX = new RegExp(`^(?:(?:"(${WORDS})" |(${WORDS}) )?<(${ADDRESS})>|${ADDRESS})$`);
+/** Printable, but without a quote, a backslash or the "=" of an encoded word. */
+const QUOTED_WORDS = String.raw`[!#-<>-[\]-~]+(?: [!#-<>-[\]-~]+)*`;
+const PLAIN_MAILBOX = new RegExp(
+  String.raw`^(?:(?:"(${QUOTED_WORDS})" ?|(${WORDS}) )?<(${ADDRESS})>|(${ADDRESS})(?: \((${WORDS})\))?)$`,
+);
 const LONGEST_PLAIN = 200;
 
 /** The members of a group stand in its place. */
@@ -23,7 +27,9 @@ export const parseAddresses = (raw: string): Mailbox[] =>
 export function parseMailboxes(raw: string): Mailbox[] {
   if (raw === '') return [];
   const plain = raw.length < LONGEST_PLAIN && PLAIN_MAILBOX.exec(raw);
-  if (plain) return [{ name: plain[1] ?? plain[2] ?? '', address: plain[3] ?? raw }];
+  if (plain) {
+    return [{ name: plain[1] ?? plain[2] ?? plain[5] ?? '', address: plain[3] ?? plain[4] ?? '' }];
+  }
   const mailboxes = splitList(raw.slice(0, LONGEST_ADDRESS_LIST)).flatMap((mailbox) => {
     // Some scripts encode the address along with the name.
     const isWhollyEncoded = mailbox.address === '' && raw.endsWith('?=');

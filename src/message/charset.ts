@@ -39,7 +39,14 @@ export function decodeText(bytes: Buffer, label: string | undefined, fallback: s
   const charset = marked ?? knownCharset(declared);
   const mayBeUtf8 = charset === undefined || charset === 'utf-8' || SINGLE_BYTE.test(charset);
   if (mayBeUtf8 && isUtf8(bytes)) return bytes.toString('utf8', marked ? 3 : 0);
-  return iconv().decode(bytes, charset ?? (isDamagedUtf8(bytes, HALF) ? 'utf-8' : fallback));
+  const actual = charset ?? (isDamagedUtf8(bytes, HALF) ? 'utf-8' : fallback);
+  return (actual === WESTERN && asLatin1(bytes)) || iconv().decode(bytes, actual);
+}
+
+/** Windows-1252 differs from Latin-1 in 32 bytes, and most text has none of them. */
+function asLatin1(bytes: Buffer): string | undefined {
+  const text = bytes.toString('latin1');
+  return /[\x80-\x9f]/.test(text) ? undefined : text;
 }
 
 /** In a header, mail programs take the mark of UTF-16 for two letters unless the label says so too. */

@@ -8,7 +8,7 @@ import { Problems } from './problems.js';
 
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 // RFC 5322 section 4.5 allows blanks before the colon.
-const FIELD_NAME = /([!-9;-~]+)[ \t]*:/y;
+const FIELD_NAME = /[!-9;-~]+(?=[ \t]*:)/y;
 /** How far into the body a charset is sought: enough for the header of its first part. */
 const CHARSET_REACH = 4096;
 /** In bytes. */
@@ -96,15 +96,14 @@ export interface IndexedHeader {
 }
 
 export function indexHeader(bytes: Buffer): IndexedHeader {
-  const length = headerLength(bytes);
-  const isTruncated = length > LARGEST_HEADER;
-  const readable = isTruncated ? bytes.lastIndexOf(LF, LARGEST_HEADER) + 1 : length;
-  const text = bytes.toString('latin1', 0, readable);
+  const lines = headerLines(bytes);
+  const isTruncated = lines.length > LARGEST_HEADER;
+  const text = isTruncated ? lines.slice(0, lines.lastIndexOf('\n', LARGEST_HEADER) + 1) : lines;
   let start = text.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
   if (text.startsWith('From ', start) && nameAt(text, start) === '') start = lineEnd(text, start);
 
   let declared: { charset: string | undefined } | undefined;
-  const bodyCharset = () => (declared ??= { charset: firstCharset(bytes, readable) }).charset;
+  const bodyCharset = () => (declared ??= { charset: firstCharset(bytes, text.length) }).charset;
   const fields: HeaderField[] = [];
   let lastFieldEnd = start;
   for (let position = start; position < text.length;) {
@@ -150,14 +149,15 @@ function firstCharset(bytes: Buffer, headerEnd: number): string | undefined {
   return label !== undefined && extendsAscii(label) ? label : undefined;
 }
 
-/** Of a header that is too large, only some length above the limit. */
-function headerLength(bytes: Buffer): number {
-  if (blankLineAt(bytes, 0) !== undefined) return 0;
+/** A character for each byte. Of a header that is too large, only some length above the limit. */
+function headerLines(bytes: Buffer): string {
+  if (blankLineAt(bytes, 0) !== undefined) return '';
   // One search of a text is far quicker than a call into the buffer for each line.
   for (let reach = USUAL_HEADER; ; reach *= 8) {
-    const end = bytes.toString('latin1', 0, reach).search(/\n\r?\n/);
-    if (end >= 0) return end + 1;
-    if (reach >= bytes.length || reach > LARGEST_HEADER + 2) return Math.min(reach, bytes.length);
+    const text = bytes.toString('latin1', 0, reach);
+    const end = text.search(/\n\r?\n/);
+    if (end >= 0) return text.slice(0, end + 1);
+    if (reach >= bytes.length || reach > LARGEST_HEADER + 2) return text;
   }
 }
 
@@ -169,7 +169,7 @@ function blankLineAt(bytes: Buffer, position: number): number | undefined {
 
 function nameAt(text: string, position: number): string {
   FIELD_NAME.lastIndex = position;
-  return FIELD_NAME.exec(text)?.[1] ?? '';
+  return FIELD_NAME.test(text) ? text.slice(position, FIELD_NAME.lastIndex) : '';
 }
 
 const lineEnd = (text: string, position: number) => text.indexOf('\n', position) + 1 || text.length;

@@ -81,6 +81,7 @@ export function writeLocalPart(text: string): string {
 }
 
 function fold(field: string): string {
+  if (field.length <= FOLD_AT) return field;
   const [name = '', first = '', ...words] = field.split(/(?<=[^ ])(?= )/);
   const lines: string[] = [];
   let line = name + first;

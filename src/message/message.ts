@@ -92,7 +92,7 @@ export class Message {
   }
 
   get lineEnd(): '\r\n' | '\n' {
-    const lineFeed = this.original.indexOf('\n', this.indexed.start);
+    const lineFeed = this.original.indexOf(0x0a, this.indexed.start);
     return lineFeed < 0 || this.original[lineFeed - 1] === 0x0d ? '\r\n' : '\n';
   }
 
@@ -100,6 +100,12 @@ export class Message {
   toBytes(): Buffer {
     if (this.edits.length === 0) return this.original;
     return Buffer.concat([this.original.subarray(0, this.indexed.start), ...this.toChunks()]);
+  }
+
+  /** As `toChunks`, but without the edits. Nothing is copied. */
+  receivedChunks(): [header: Buffer, rest: Buffer] {
+    const { start, end } = this.indexed;
+    return [this.original.subarray(start, end), this.original.subarray(end)];
   }
 
   /** The edited header and the rest, without a byte order mark or mbox separator before them. */

@@ -5,7 +5,7 @@
 import { libmime } from '../system/libraries.js';
 import { once } from '../system/once.js';
 import { decodeHeaderText } from './charset.js';
-import { decodeQuotedPrintable } from './transfer-encoding.js';
+import { decodeQuotedPrintable } from './quoted-printable.js';
 
 /** By lower-case name. The first of a repeated name wins, and RFC 2231's form over the plain one. */
 export type Parameters = Readonly<Record<string, string | undefined>>;
@@ -25,10 +25,9 @@ const TOKEN = new RegExp(
 );
 /** RFC 2231: `name*` is encoded, `name*1` is a section, and `name*1*` is both. */
 const STARRED = /^([^*]+)\*(\d*)\*?$/;
-/** Most mail has no other kind of field, and is spared the time that libmime takes to load. */
-const AT_MOST_A_CHARSET = /^([\w/.+-]*)(?:;\s*charset=([\w-]+|"[\w-]+"))?$/i;
-/** Nothing in such a field needs repair. */
-const WELL_FORMED = /^[\w/.+-]+(?:;\s*[\w-]+=(?:[\w.+-]+|"[^"\\]*")){1,8}$/;
+/** Nothing in such a field needs repair or decoding. Most mail has no other, and is spared libmime. */
+const WELL_FORMED = /^(?:[\w/.+-]+(?:;\s*[\w-]+=(?:[\w.+-]+|"[^"\\]*")){0,8})?$/;
+const PLAIN_PARAMETER = /;\s*([\w-]+)=(?:"([^"]*)"|([^;]+))/y;
 const ENCODED_NAME = /(?<![\w.-])([\w.-]+)\*(?:\d+\*)?\s*=/g;
 
 /** libmime's parser with our charsets, which allow for wrong labels. */
@@ -42,11 +41,15 @@ const parser = once(() =>
 
 export function parseField(field: string): ParameterizedField {
   const parameters = Object.create(null) as Record<string, string>;
-  const [, bare, charset] = AT_MOST_A_CHARSET.exec(field) ?? [];
-  if (charset) parameters.charset = charset.replaceAll('"', '');
-  if (bare !== undefined) return { value: bare, parameters };
-  const sound = WELL_FORMED.test(field) ? field : repaired(field);
-  const { value, params } = parser().parseHeaderValue(sound, { stripComments: true });
+  if (WELL_FORMED.test(field)) {
+    const end = field.includes(';') ? field.indexOf(';') : field.length;
+    PLAIN_PARAMETER.lastIndex = end;
+    for (let found; (found = PLAIN_PARAMETER.exec(field));) {
+      parameters[(found[1] as string).toLowerCase()] ??= found[2] ?? (found[3] as string);
+    }
+    return { value: field.slice(0, end), parameters };
+  }
+  const { value, params } = parser().parseHeaderValue(repaired(field), { stripComments: true });
   return { value, parameters: Object.assign(parameters, params) };
 }
 
@@ -54,7 +57,7 @@ export const parseParameters = (field: string): Parameters => parseField(field).
 
 /** What libmime finds without our repairs, as mailparser does. Undefined where they change nothing. */
 export function unrepairedParameters(field: string): Parameters | undefined {
-  if (AT_MOST_A_CHARSET.test(field) || WELL_FORMED.test(field)) return undefined;
+  if (WELL_FORMED.test(field)) return undefined;
   return parser().parseHeaderValue(field, { stripComments: true }).params;
 }
 

@@ -5,6 +5,7 @@ import type { Problems } from './problems.js';
 import { shiftedCharsetIn } from './shifted-charsets.js';
 
 const FALSE_MARK = 'a byte order mark does not fit its text';
+const LOWEST_OF_A_MARK = 0xef;
 const WIDE = /utf-?(?:16|32)|ucs-?[24]|^unicode$/i;
 const JIS_OR_ISO_2022 = /2022|5022|jis|jp/i;
 
@@ -20,6 +21,7 @@ export function decodePartText(
   if (isDoubtfulUnicode(content, label ?? '')) {
     problems.add('a text labelled as UTF-16 or UTF-7 can be read in two ways');
   }
+  if (markLength === 0) return decodeText(content, label, WESTERN);
   // Decoded apart, the bytes of a false mark are ordinary characters.
   const mark = content.toString('latin1', 0, markLength);
   return mark + decodeText(content.subarray(markLength), label, WESTERN);
@@ -30,6 +32,7 @@ export function decodePartText(
  * different words, and returns the length of the mark if it should be ignored.
  */
 function falseMarkLength(content: Buffer, label: string, problems: Problems): number {
+  if ((content[0] ?? 0) < LOWEST_OF_A_MARK) return 0;
   const opening = content.toString('hex', 0, 3);
   if (opening === 'efbbbf') {
     const isFalse = !/^(?:utf-?8)?$/i.test(label) && !isUtf8(content);

@@ -1,17 +1,22 @@
 /** Transfer encodings (RFC 2045 section 6), with the damage that they pick up on the way. */
-import { libqp } from '../system/libraries.js';
 import type { Problems } from './problems.js';
+import { decodeQuotedPrintable } from './quoted-printable.js';
 import { decodeUuencoded } from './uuencode.js';
 
 export type TransferEncoding = 'none' | 'base64' | 'quoted-printable' | 'uuencode';
 
 const STANDARD_NAME = /^(?:[78][ -]?bits?|binary|base64|quoted-printable|(?:x-)?uue(?:ncode)?|)$/;
+const USUAL_NAMES = new Map(
+  ['', '7bit', '8bit', 'base64', 'quoted-printable'].map((name) => [name, encodingNamed(name)]),
+);
 
 /** Takes the value of each Content-Transfer-Encoding field. The first one counts. */
 export function transferEncodingOf(
   fields: readonly string[],
   problems?: Problems,
 ): TransferEncoding {
+  const usual = fields.length <= 1 && USUAL_NAMES.get(fields[0] ?? '');
+  if (usual) return usual;
   const names = fields.map((field) =>
     field
       .replace(/\([^()]*\)/g, '')
@@ -90,20 +95,6 @@ function isFooter(tail: string): boolean {
   if (!/^\s*\n(?:\r?\n|--|__)/.test(tail.slice(0, 100))) return false;
   const decoded = tail.split('=', 100).map((block) => Buffer.from(digitsOf(block), 'base64'));
   return decoded.length < 100 && !/[a-z]{6}/i.test(Buffer.concat(decoded).toString('latin1'));
-}
-
-export function decodeQuotedPrintable(encoded: Buffer, problems?: Problems): Buffer {
-  if (!encoded.includes('=')) return encoded;
-  const text = encoded.toString('latin1');
-  // Relaying turns the bare CR into a line end, and so joins what we read as two words.
-  if (/=[ \t]*\r(?!\n)/.test(text)) problems?.add('a soft line break ends in a bare CR');
-  // libqp joins the lines first, and finds an escape where other decoders see a stray "=".
-  if (/=(?:=[ \t]*\r?\n[\da-f]|[\da-f]=[ \t]*\r?\n)[\da-f]/i.test(text)) {
-    problems?.add('a soft line break stands inside an escape');
-  }
-  // libqp drops blanks at the end of a line, but format=flowed and signature marks depend on them.
-  const kept = text.replace(/ (?=\r?\n|$)(?<!=[ \t]+)/g, '=20');
-  return libqp().decode(kept);
 }
 
 /** Percent escapes, as in URLs. Any other character stands for its UTF-8. */

@@ -10,7 +10,10 @@ export interface Content {
 }
 
 export async function contentOf(bytes: Buffer): Promise<Content> {
-  if (bytes.length <= BYTES_PER_TURN) return { bytes, sha256: hash('sha256', bytes, 'buffer') };
+  if (bytes.length <= BYTES_PER_TURN) {
+    // By way of a text it lands in Node's pool. Memory of its own would cost as much as the hashing.
+    return { bytes, sha256: Buffer.from(hash('sha256', bytes, 'binary'), 'binary') };
+  }
   const inTurns = createHash('sha256');
   for (let position = 0; position < bytes.length; position += BYTES_PER_TURN) {
     if (position > 0) await takeTurn();

@@ -15,6 +15,9 @@ const hashOf = (gram: number, bits: number) => Math.imul(gram, 0x9e3779b1) >>> (
 /** Chains of entries by the hash of their first gram. Links count from 1, and 0 ends a chain. */
 interface Table {
   readonly bits: number;
+  /** A bit for each hash, set if a needle has it. Most positions get no further than this. */
+  readonly taken: Int32Array;
+  /** One for each word of `taken`. */
   readonly heads: Uint32Array;
   /** Four numbers for each entry: the next link, and its first gram, length and last character. */
   readonly entries: Int32Array;
@@ -22,17 +25,21 @@ interface Table {
 
 /** It is kept small, since each message has to fetch it from memory again. */
 function tableOf(needles: readonly string[]): Table {
-  const bits = Math.min(Math.ceil(Math.log2(needles.length)) + 5, 14);
-  const heads = new Uint32Array(1 << bits);
+  const bits = Math.min(Math.ceil(Math.log2(needles.length)) + 8, 17);
+  const taken = new Int32Array(1 << (bits - 5));
+  const heads = new Uint32Array(taken.length);
   const entries = new Int32Array(4 * needles.length);
   for (const [entry, needle] of needles.entries()) {
     let gram = 0;
     for (let at = 0; at < GRAM; at++) gram = shifted(gram, needle.charCodeAt(at));
-    const next = heads[hashOf(gram, bits)] as number;
+    const hash = hashOf(gram, bits);
+    const word = hash >>> 5;
+    const next = heads[word] as number;
     entries.set([next, gram, needle.length, needle.charCodeAt(needle.length - 1)], 4 * entry);
-    heads[hashOf(gram, bits)] = entry + 1;
+    heads[word] = entry + 1;
+    taken[word] = (taken[word] as number) | (1 << hash);
   }
-  return { bits, heads, entries };
+  return { bits, taken, heads, entries };
 }
 
 export class NeedlePool implements Pool {
@@ -54,7 +61,7 @@ export class NeedlePool implements Pool {
   candidates(haystack: Haystack): number[] | null {
     const needles = this.#needles;
     if (needles.length < FEWEST_NEEDLES) return null;
-    const { bits, heads, entries } = (this.#table ??= tableOf(needles));
+    const { bits, taken, heads, entries } = (this.#table ??= tableOf(needles));
     const text = this.form === 'text' ? haystack.text : haystack.folded;
     const { length } = text;
     const found: number[] = [];
@@ -63,7 +70,9 @@ export class NeedlePool implements Pool {
     let comparisonsLeft = length + needles.length;
     for (let at = 0, gram = 0; at < length; at++) {
       gram = shifted(gram, text.charCodeAt(at));
-      for (let link = heads[hashOf(gram, bits)] as number; link > 0;) {
+      const hash = hashOf(gram, bits);
+      if (((taken[hash >>> 5] as number) & (1 << hash)) === 0) continue;
+      for (let link = heads[hash >>> 5] as number; link > 0;) {
         if (comparisonsLeft-- === 0) return null;
         const entry = link - 1;
         const start = at + 1 - GRAM;
