@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { eventually, Installation } from '../support/installation.js';
 import { mail } from '../support/mail.js';
@@ -46,6 +47,19 @@ test('a client that is silent or trickles is closed with 421, and nothing of its
   expect(replies).toEqual([expect.stringMatching(/^421 Timeout/), '421 The message took too long']);
   expect(await sendMail(daemon, 'smtp', mail())).toEqual([250]);
   expect(await site.messages()).toHaveLength(1);
+});
+
+test('data_time starts anew for each message, and does not run between them', async () => {
+  const { daemon } = await serve({ data_time: '1s' });
+  const client = await SmtpClient.open(daemon.smtp);
+  for (const pause of [1500, 600]) {
+    expect(codes(await client.send(mail()))).toEqual([250]);
+    await sleep(pause);
+  }
+  const startedAt = performance.now();
+  await client.begin();
+  expect(await client.reply()).toBe('421 The message took too long');
+  expect(performance.now() - startedAt).toBeGreaterThan(900);
 });
 
 test('a large message gets the same verdict as a small one', async () => {

@@ -37,6 +37,7 @@ export class Connection extends SMTPConnection {
   endedAt: number | undefined;
   #forwarded: { clientIp?: string; helo?: string } = {};
   #isCorked = false;
+  #dataTimer: NodeJS.Timeout | undefined;
 
   constructor(
     server: SMTPServer,
@@ -58,6 +59,30 @@ export class Connection extends SMTPConnection {
       helo: helo || undefined,
       smtpUtf8: this.session.envelope.smtpUtf8 || undefined,
     };
+  }
+
+  /** Says 421, and does not wait for the client to close its side. */
+  dismiss(text: string): void {
+    this.send(421, text);
+    this._socket.destroySoon();
+  }
+
+  /** A client that trickles bytes is never idle. One timer serves all its messages. */
+  limitData(milliseconds: number): void {
+    this.#dataTimer?.refresh();
+    this.#dataTimer ??= setTimeout(() => {
+      if (this._parser && this._parser._dataMode) this.dismiss('The message took too long');
+    }, milliseconds);
+  }
+
+  override _onClose(): void {
+    clearTimeout(this.#dataTimer);
+    super._onClose();
+  }
+
+  /** The library asks three times for each command, and twice of them about AUTH. */
+  override _isSupported(command: string): boolean {
+    return command !== 'AUTH' && super._isSupported(command);
   }
 
   override _createParser(): Parser {

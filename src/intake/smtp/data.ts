@@ -1,43 +1,73 @@
-/** Reads the DATA of one transaction into memory, within the limits. */
-import type { SMTPServerDataStream } from 'smtp-server';
+/** Gathers the DATA of one transaction in memory, within the limits. */
 import { joinInTurns } from '../../system/buffers.js';
 import { type ByteBudget, NO_ROOM, TOO_LARGE } from '../byte-budget.js';
 import type { Answer } from '../receiver.js';
 
+type Outcome = Buffer | Answer | undefined;
+
 /**
- * Gives the bytes, which the caller releases from the budget; or a refusal, once the client has sent
- * the rest; or undefined if the client went away.
+ * Takes the place of smtp-server's stream, and has as much of one as the library uses. Making and
+ * ending a real stream costs more than reading a usual message.
  */
-export function readData(
-  stream: SMTPServerDataStream,
-  budget: ByteBudget,
-): Promise<Buffer | Answer | undefined> {
-  let chunks: Buffer[] = [];
-  let held = 0;
-  let hasRoom = true;
-  const drop = () => {
-    budget.release(held);
-    [chunks, held] = [[], 0];
-  };
-  return new Promise((resolve) => {
-    stream.on('data', (chunk: Buffer) => {
-      hasRoom &&= !stream.sizeExceeded && budget.take(chunk.length, held);
-      if (!hasRoom) return drop();
-      chunks.push(chunk);
-      held += chunk.length;
-    });
-    stream.on('end', () => {
-      if (stream.sizeExceeded || !hasRoom) {
-        drop();
-        resolve(stream.sizeExceeded ? TOO_LARGE : NO_ROOM);
-      } else {
-        resolve(chunks.length === 1 ? chunks[0] : joinInTurns(chunks));
-        [chunks, held] = [[], 0];
-      }
-    });
-    stream.on('close', () => {
-      drop();
-      resolve(undefined);
-    });
-  });
+export class IncomingData {
+  /** The library sets this. */
+  sizeExceeded = false;
+  writable = true;
+  #chunks: Buffer[] = [];
+  #held = 0;
+  #hasRoom = true;
+  #budget: ByteBudget | undefined;
+  #resolve: ((outcome: Outcome | Promise<Outcome>) => void) | undefined;
+
+  /**
+   * Call it before the first byte. Gives the bytes, which the caller releases from the budget; or a
+   * refusal, once the client has sent the rest; or undefined if the client went away.
+   */
+  read(budget: ByteBudget): Promise<Outcome> {
+    this.#budget = budget;
+    return new Promise((resolve) => (this.#resolve = resolve));
+  }
+
+  /** True, for there is never a need to wait. */
+  write(chunk: Buffer): true {
+    this.#hasRoom &&= !this.sizeExceeded && this.#budget?.take(chunk.length, this.#held) === true;
+    if (this.#hasRoom) {
+      this.#chunks.push(chunk);
+      this.#held += chunk.length;
+    } else this.#drop();
+    return true;
+  }
+
+  end(chunk?: Buffer): void {
+    if (chunk) this.write(chunk);
+    if (this.sizeExceeded || !this.#hasRoom) {
+      this.#drop();
+      this.#settle(this.sizeExceeded ? TOO_LARGE : NO_ROOM);
+    } else {
+      this.#settle(this.#chunks.length === 1 ? this.#chunks[0] : joinInTurns(this.#chunks));
+    }
+  }
+
+  destroy(): void {
+    this.#drop();
+    this.#settle(undefined);
+  }
+
+  /** Nobody listens for errors. */
+  listenerCount(): number {
+    return 0;
+  }
+
+  #settle(outcome: Outcome | Promise<Outcome>): void {
+    this.writable = false;
+    this.#chunks = [];
+    this.#held = 0;
+    this.#resolve?.(outcome);
+  }
+
+  #drop(): void {
+    this.#budget?.release(this.#held);
+    this.#chunks = [];
+    this.#held = 0;
+  }
 }

@@ -21,7 +21,7 @@ import {
 } from '../receiver.js';
 import { type ListenerSettings, STOP_PATIENCE } from '../settings.js';
 import { Connection } from './connection.js';
-import { readData } from './data.js';
+import type { IncomingData } from './data.js';
 
 export interface SmtpSettings extends ListenerSettings {
   readonly protocol: 'smtp' | 'lmtp';
@@ -37,6 +37,9 @@ export const ABILITIES: Record<SmtpSettings['protocol'], Abilities> = {
 
 type Done = (error?: Error | null) => void;
 type Reply = string | Error;
+type Replying = (error: null, replies: Reply[]) => void;
+
+const STOPPING = 'Shutting down; try again later';
 
 const isLoopback = withinNetworks(LOOPBACK);
 
@@ -57,6 +60,7 @@ export class SmtpIntake extends SMTPServer implements Intake {
   readonly #transactions = new Set<Promise<void>>();
   readonly #isAllowed: (address: string) => boolean;
   readonly #mayForward: (address: string) => boolean;
+  #connectionsMade = 0;
   #isStopping = false;
 
   /** Takes mail once `server` listens. */
@@ -94,6 +98,14 @@ export class SmtpIntake extends SMTPServer implements Intake {
     });
   }
 
+  /** We take no PROXY header, and the library's random id would serve only its own log. */
+  override _handleProxy(
+    _socket: Socket,
+    done: (error: null, options: { id: string }) => void,
+  ): void {
+    done(null, { id: String(++this.#connectionsMade) });
+  }
+
   override connect(socket: Socket, options?: SMTPConnectionOptions | null): void {
     const { address, isLocal } = peerOf(socket, this.server);
     const connection = new Connection(this, socket, options, {
@@ -128,24 +140,11 @@ export class SmtpIntake extends SMTPServer implements Intake {
     done(error);
   }
 
-  override onData(
-    stream: SMTPServerDataStream,
-    session: SMTPServerSession,
-    done: (error: null, replies: Reply[]) => void,
-  ): void {
-    const connection = this.#connectionOf(session);
-    connection.isInData = true;
-    const transaction = this.#transact(stream, connection)
-      .then((answers) => {
-        connection.isInData = false;
-        if (answers) done(null, answers.map(libraryReply));
-        if (this.#isStopping) dismiss(connection);
-      })
-      .catch((error: unknown) => {
-        this.report(`${this.settings.protocol} transaction`, error);
-        connection.send(421, LOCAL_FAULT.text);
-      })
-      .finally(() => this.#transactions.delete(transaction));
+  override onData(stream: SMTPServerDataStream, session: SMTPServerSession, done: Replying): void {
+    const data = stream as unknown as IncomingData;
+    const transaction = this.#transact(data, this.#connectionOf(session), done).then(() => {
+      this.#transactions.delete(transaction);
+    });
     this.#transactions.add(transaction);
   }
 
@@ -153,7 +152,7 @@ export class SmtpIntake extends SMTPServer implements Intake {
     this.#isStopping = true;
     this.server.close();
     const connections = [...this.connections] as Connection[];
-    for (const connection of connections) if (!connection.isInData) dismiss(connection);
+    for (const connection of connections) if (!connection.isInData) connection.dismiss(STOPPING);
     const patience = setTimeout(() => {
       for (const { _parser, _socket } of connections)
         if (_parser && _parser._dataMode) _socket.destroy();
@@ -162,8 +161,21 @@ export class SmtpIntake extends SMTPServer implements Intake {
     clearTimeout(patience);
   }
 
-  async #transact(
-    stream: SMTPServerDataStream,
+  async #transact(data: IncomingData, connection: Connection, reply: Replying): Promise<void> {
+    connection.isInData = true;
+    try {
+      const answers = await this.#answersTo(data, connection);
+      connection.isInData = false;
+      if (answers) reply(null, answers.map(libraryReply));
+      if (this.#isStopping) connection.dismiss(STOPPING);
+    } catch (error) {
+      this.report(`${this.settings.protocol} transaction`, error);
+      connection.send(421, LOCAL_FAULT.text);
+    }
+  }
+
+  async #answersTo(
+    incoming: IncomingData,
     connection: Connection,
   ): Promise<readonly Answer[] | undefined> {
     const { protocol, direction, budget, dataTime } = this.settings;
@@ -173,10 +185,8 @@ export class SmtpIntake extends SMTPServer implements Intake {
       session,
     );
     const envelope = connection.takeEnvelope(from);
-    // A client that trickles bytes is never idle.
-    const deadline = setTimeout(() => dismiss(connection, 'The message took too long'), dataTime);
-    const data = await readData(stream, budget);
-    clearTimeout(deadline);
+    connection.limitData(dataTime);
+    const data = await incoming.read(budget);
     if (!Buffer.isBuffer(data)) return data && (protocol === 'lmtp' ? to.map(() => data) : [data]);
     try {
       return await this.receiver.receive({
@@ -206,12 +216,6 @@ export class SmtpIntake extends SMTPServer implements Intake {
   #connectionOf(session: SMTPServerSession): Connection {
     return this.#bySession.get(session) as Connection;
   }
-}
-
-/** Says 421, and does not wait for the client to close its side. */
-function dismiss(connection: Connection, text = 'Shutting down; try again later'): void {
-  connection.send(421, text);
-  connection._socket.destroySoon();
 }
 
 /** A client that closes its side right after the data may still be reading, and has not given up. */
