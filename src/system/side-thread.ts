@@ -2,7 +2,14 @@
  * A second thread for work that would otherwise keep the first from serving clients. It starts only
  * once mail streams in, and ends when that is over, so a quiet host spends no memory on it.
  */
-import { type MessagePort, parentPort, type Transferable, Worker } from 'node:worker_threads';
+import {
+  MessageChannel,
+  type MessagePort,
+  receiveMessageOnPort,
+  type Transferable,
+  Worker,
+  workerData,
+} from 'node:worker_threads';
 
 /** Jobs that have had company, after which a thread is worth its start. */
 const CROWD = 32;
@@ -15,8 +22,16 @@ type Reply<Result> = readonly [number: number, result: Result] | 'ready';
 /** Stands for the result of a job whose thread has ended. The job may or may not have been done. */
 export const THREAD_ENDED = Symbol('thread ended');
 
+/** A thread's `workerData`. Replies come by a port of ours, since the worker's own cannot be polled. */
+export interface SideThreadData {
+  readonly port: MessagePort;
+  readonly setting?: string;
+}
+
 interface Thread<Result> {
   readonly worker: Worker;
+  readonly port: MessagePort;
+  readonly collect: () => void;
   /** By the job's number. */
   readonly waiting: Map<number, (result: Result | typeof THREAD_ENDED) => void>;
   readonly ended: Promise<void>;
@@ -33,7 +48,7 @@ export class SideThread<Job, Result> {
   /** `script` calls `serveJobs`. */
   constructor(
     private readonly script: URL,
-    private readonly workerData?: unknown,
+    private readonly setting?: string,
   ) {}
 
   /** Tells it of jobs that came while others were waiting or running. */
@@ -49,9 +64,14 @@ export class SideThread<Job, Result> {
     return new Promise((resolve) => {
       if (!this.#thread || !this.isReady) return resolve(THREAD_ENDED);
       const number = this.#jobsGiven++;
-      this.#thread.worker.postMessage([number, job] satisfies Request<Job>, transfer);
+      this.#thread.port.postMessage([number, job] satisfies Request<Job>, transfer);
       if (this.#thread.waiting.set(number, resolve).size === 1) this.#thread.worker.ref();
     });
+  }
+
+  /** Takes the results that are ready. The event loop would first read every socket that has mail. */
+  collect(): void {
+    this.#thread?.collect();
   }
 
   /** The jobs that it has are finished first. */
@@ -60,28 +80,35 @@ export class SideThread<Job, Result> {
     clearTimeout(this.#life);
     [this.#thread, this.#life, this.#crowd, this.isReady] = [undefined, undefined, 0, false];
     thread?.worker.ref();
-    thread?.worker.postMessage('end' satisfies Request<Job>);
+    thread?.port.postMessage('end' satisfies Request<Job>);
     await thread?.ended;
   }
 
   #start(): void {
-    const { script, workerData } = this;
-    const worker = new Worker(script, {
-      workerData,
+    const { port1: port, port2: theirs } = new MessageChannel();
+    const worker = new Worker(this.script, {
+      workerData: { port: theirs, setting: this.setting } satisfies SideThreadData,
+      transferList: [theirs],
       resourceLimits: { maxYoungGenerationSizeMb: 2 },
     });
     const waiting: Thread<Result>['waiting'] = new Map();
     const isCurrent = () => this.#thread?.worker === worker;
-    worker.on('message', (reply: Reply<Result>) => {
+    const take = (reply: Reply<Result>) => {
       if (reply === 'ready') return void (this.isReady ||= isCurrent());
       waiting.get(reply[0])?.(reply[1]);
       waiting.delete(reply[0]);
       if (waiting.size === 0 && isCurrent()) worker.unref();
-    });
+    };
+    const collect = () => {
+      for (let next; (next = receiveMessageOnPort(port));) take(next.message as Reply<Result>);
+    };
+    port.on('message', take).unref();
     // An error is followed by the exit, and the callers then do without the thread.
     worker.on('error', () => undefined);
     const ended = new Promise<void>((resolve) => {
       worker.on('exit', () => {
+        collect();
+        port.close();
         if (isCurrent()) this.isReady = false;
         for (const answer of waiting.values()) answer(THREAD_ENDED);
         resolve();
@@ -89,7 +116,7 @@ export class SideThread<Job, Result> {
     });
     // It keeps the process alive only while it has work.
     worker.unref();
-    this.#thread = { worker, waiting, ended };
+    this.#thread = { worker, port, collect, waiting, ended };
   }
 }
 
@@ -98,7 +125,7 @@ export function serveJobs(
   work: (job: never) => Promise<unknown>,
   close?: () => Promise<void>,
 ): void {
-  const port = parentPort as MessagePort;
+  const { port } = workerData as SideThreadData;
   const running = new Set<Promise<void>>();
   port.on('message', (request: Request<never>) => {
     if (request === 'end') {

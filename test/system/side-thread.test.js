@@ -27,6 +27,18 @@ test('each job gets its own result, in whatever order they finish', async () => 
   expect(await Promise.all([30, 1, 10].map((job) => thread.run(job, [])))).toEqual([60, 2, 20]);
 });
 
+test('a result can be collected without a turn of the event loop', async () => {
+  const thread = await crowded();
+  let result;
+  void thread.run(2, []).then((doubled) => (result = doubled));
+  const deadline = performance.now() + 10_000;
+  while (result === undefined && performance.now() < deadline) {
+    thread.collect();
+    await Promise.resolve();
+  }
+  expect(result).toBe(4);
+});
+
 test('an end waits for the jobs that the thread has, and takes no more', async () => {
   const thread = await crowded();
   const running = thread.run(50, []);

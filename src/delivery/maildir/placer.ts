@@ -20,6 +20,7 @@ export class Placer {
 
   async place(placement: Placement, message: Outgoing): Promise<void> {
     if (this.#running++ > 0) this.#thread.noteCrowd();
+    this.#thread.collect();
     try {
       if (this.#thread.isReady && sizeOf(message) <= LARGEST_ASIDE) {
         const bytes = joinForTransfer(message);

@@ -73,22 +73,26 @@ export class Database {
    * Resolves once the work is synced to disk. Work that is queued at about the same time
    * shares a transaction. It may be run again after a rollback, so it changes nothing but rows.
    */
-  write<Result>(work: () => Result, gatheringTurns = GATHERING_TURNS): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      const queuedAt = performance.now();
-      this.#queue.push({ work, resolve: resolve as Write['resolve'], reject, queuedAt });
-      this.#writing ??= this.#drain(gatheringTurns);
-    });
+  write<Result>(work: () => Result): Promise<Result> {
+    return this.#enqueue(work, GATHERING_TURNS);
   }
 
   /** For a caller that has gathered its writes itself, and queues them in one go. */
   writeAtOnce<Result>(work: () => Result): Promise<Result> {
-    return this.write(work, 0);
+    return this.#enqueue(work, 0);
   }
 
   async close(): Promise<void> {
     await this.#writing;
     this.sqlite.close();
+  }
+
+  #enqueue<Result>(work: () => Result, gatheringTurns: number): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const queuedAt = performance.now();
+      this.#queue.push({ work, resolve: resolve as Write['resolve'], reject, queuedAt });
+      this.#writing ??= this.#drain(gatheringTurns);
+    });
   }
 
   async #drain(gatheringTurns: number): Promise<void> {

@@ -9,6 +9,9 @@ import { type Database, GATHERING_TURNS } from '../database.js';
 import { type ArrivalRows, insertArrival } from '../insert-arrival.js';
 import { type Failures, pack, type PackedGroup, unpackError } from './packing.js';
 
+/** So many messages go to the side thread without waiting for more. */
+const WORTH_A_COMMIT = 3;
+
 interface Waiting {
   readonly rows: ArrivalRows;
   readonly resolve: () => void;
@@ -32,6 +35,7 @@ export class ArrivalWriter {
   write(rows: ArrivalRows): Promise<void> {
     return new Promise((resolve, reject) => {
       this.#queue.push({ rows, resolve, reject });
+      if (this.#committing && this.#queue.length >= WORTH_A_COMMIT) this.#thread.collect();
       this.#advance();
     });
   }
@@ -48,7 +52,7 @@ export class ArrivalWriter {
   /** Were a group to wait for all clients, nothing would be left to filter during its commit. */
   #advance(): void {
     if (this.#committing || this.#queue.length === 0) return;
-    if (this.#usesThread && this.#queue.length > 1) this.#commitQueue();
+    if (this.#usesThread && this.#queue.length >= WORTH_A_COMMIT) this.#commitQueue();
     else if (!this.#isGathering) void this.#gather();
   }
 

@@ -1,11 +1,11 @@
 /** The side thread that commits groups of arrivals, on a connection of its own. */
 import { workerData } from 'node:worker_threads';
-import { serveJobs } from '../../../system/side-thread.js';
+import { serveJobs, type SideThreadData } from '../../../system/side-thread.js';
 import { Database } from '../database.js';
 import { insertArrival } from '../insert-arrival.js';
 import { type Failures, packError, type PackedGroup, unpack } from './packing.js';
 
-const db = await Database.open(workerData as string);
+const db = await Database.open((workerData as SideThreadData).setting as string);
 
 const commit = (group: PackedGroup): Promise<Failures> =>
   Promise.all(
