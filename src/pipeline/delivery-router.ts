@@ -76,6 +76,19 @@ export function smarthostOf({
   return url === undefined ? undefined : { url, password, timeout: SMARTHOST_TIMEOUT };
 }
 
+async function handOver(
+  original: Original,
+  copies: readonly RoutedCopy[],
+  target: DeliveryTarget,
+): Promise<Delivery[]> {
+  const results = await target.deliver(original, copies);
+  const deliveries: Delivery[] = [];
+  for (const [index, { run, destination }] of copies.entries()) {
+    for (const result of results[index] ?? []) deliveries.push({ run, destination, ...result });
+  }
+  return deliveries;
+}
+
 export class DeliveryRouter {
   readonly #maildirs = new MaildirTarget();
   readonly #relays = new Map<DeliverConfig, RelayTarget>();
@@ -106,13 +119,10 @@ export class DeliveryRouter {
       batch.push({ run, destination, verdict, recipients: recipientsOf(run.context) });
       batches.set(target, batch);
     }
-    const deliveries = [...batches].map(async ([target, copies]) => {
-      const results = await target.deliver(original, copies);
-      return copies.flatMap(({ run, destination }, index) =>
-        (results[index] ?? []).map((result) => ({ run, destination, ...result })),
-      );
-    });
-    return (await Promise.all(deliveries)).flat();
+    const delivering = Array.from(batches, ([target, copies]) =>
+      handOver(original, copies, target),
+    );
+    return (await Promise.all(delivering)).flat();
   }
 
   /** One that has a token goes through the smarthost. */

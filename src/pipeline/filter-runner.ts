@@ -13,6 +13,7 @@ import type { Store } from '../store/store.js';
 import { currentUser } from '../system/processes.js';
 import { takeTurn } from '../system/turns.js';
 import { type EachOptions, runEach, type RunResult } from './run-each.js';
+import { FilterLoad } from './workers/filter-load.js';
 import { FilterWorkers } from './workers/filter-workers.js';
 
 /** What a message may take of the thread that serves all clients: bytes, and milliseconds. */
@@ -25,12 +26,18 @@ const SECOND_TRY_REST = 1000;
 
 /** RFC 9562 version 7. Ids that rise with time go to the end of their index. */
 function newMessageId(): string {
-  const time = Date.now().toString(16).padStart(12, '0');
-  return `${time.slice(0, 8)}-${time.slice(8)}-7${randomUUID().slice(15)}`;
+  const now = Date.now();
+  // In two halves, since V8 is slow to spell a number of more than 31 bits.
+  const high = Math.floor(now / 0x10000)
+    .toString(16)
+    .padStart(8, '0');
+  const low = (now & 0xffff).toString(16).padStart(4, '0');
+  return `${high}-${low}-7${randomUUID().slice(15)}`;
 }
 
 export class FilterRunner {
   readonly #workers: FilterWorkers | undefined;
+  readonly #load = new FilterLoad();
   #messagesInWorkers = 0;
   #isRetired = false;
   #nextSecondTryAt = 0;
@@ -67,7 +74,12 @@ export class FilterRunner {
   /** One run for each context. Rejects for any fault that is not a filter's own. */
   async run(message: Message, contexts: readonly ArrivalContext[]): Promise<FilterRun[]> {
     const session = new ScanSession(this.set.settings.scanners, true);
-    const results = await this.#results(message, contexts, session).finally(() => session.close());
+    let results: RunResult[];
+    try {
+      results = await this.#results(message, contexts, session);
+    } finally {
+      await session.close();
+    }
     const { revision } = this;
     return contexts.map((context, index) => {
       const { verdict, historyHorizon } = results[index] as RunResult;
@@ -89,31 +101,40 @@ export class FilterRunner {
     const results: RunResult[] = [];
     const ask = this.#workers ? askingAtMost(LARGEST_IN_PLACE, session.ask) : session.ask;
     const scans = new Scans(this.set.settings.scanners, ask);
-    /** Goes on from the last result. True if all are now there. */
-    const inPlace = async (limits?: Omit<EachOptions, 'timeLimit'>) => {
-      const options = { timeLimit: this.config.limits.filter_time, scans, ...limits };
+    const timeLimit = this.config.limits.filter_time;
+    const take = (result: RunResult) => results.push(result) < contexts.length;
+    /** Goes on from the last result. */
+    const inPlace = ({ filterLimit, budget }: Pick<EachOptions, 'filterLimit' | 'budget'>) => {
+      const options = { timeLimit, scans, filterLimit, budget };
       const rest = contexts.slice(results.length);
-      for await (const result of runEach(this.set, message, rest, this.store.history, options)) {
-        results.push(result);
-      }
-      return results.length === contexts.length;
+      return runEach(this.set, message, rest, this.store.history, options, take);
     };
     const hasFilters = contexts.some(({ direction }) => this.set.active[direction].length > 0);
-    if (!this.#workers || !hasFilters) return inPlace().then(() => results);
+    if (!this.#workers || !hasFilters) {
+      await inPlace({});
+      return results;
+    }
 
     const isSmall = message.original.length <= LARGEST_IN_PLACE;
-    if (isSmall) {
-      if (await inPlace(FIRST_TRY)) return results;
+    const isCrowded = isSmall && this.#load.isHeavy && (await this.#load.queue());
+    const isShared = isCrowded && this.#workers.hasSpareThread;
+    if (isCrowded && !this.#isRetired) this.#workers.startAhead();
+    if (isSmall && !isShared) {
+      const startedAt = performance.now();
+      await inPlace(FIRST_TRY);
+      this.#load.noteRun(performance.now() - startedAt);
+      if (results.length === contexts.length) return results;
       await takeTurn();
       if (performance.now() >= this.#nextSecondTryAt) {
-        if (await inPlace(SECOND_TRY)) return results;
+        await inPlace(SECOND_TRY);
+        if (results.length === contexts.length) return results;
         this.#nextSecondTryAt = performance.now() + SECOND_TRY_REST;
       }
     }
     this.#messagesInWorkers++;
     try {
       const rest = contexts.slice(results.length);
-      return results.concat(await this.#workers.run(message.original, rest, session));
+      return results.concat(await this.#workers.run(message.original, rest, session, isShared));
     } finally {
       this.#messagesInWorkers--;
       if (this.#isRetired) this.retire();

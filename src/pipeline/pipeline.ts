@@ -174,6 +174,7 @@ function asStored(
     ...(isHeld(verdict) && { hold: verdict.hold }),
     ...(redirects.length > 0 && { redirects }),
   };
+  // With the new key after the spread, V8 would give each result a shape of its own.
   return Object.keys(delivery).length > 0 ? { delivery, ...run } : run;
 }
 

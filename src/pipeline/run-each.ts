@@ -23,18 +23,18 @@ export interface EachOptions extends Pick<
 export const ranOutOfTime = ({ verdict }: RunResult): boolean =>
   verdict.problems.includes(OUT_OF_TIME);
 
-function unlessPostponed(error: unknown): undefined {
-  if (!(error instanceof Postponed)) throw error;
-}
-
-/** Gives a result for each context in order. It ends early over its budget, or if a scan is postponed. */
-export async function* runEach(
+/**
+ * Hands `take` a result for each context in order, for as long as that answers true. It also ends
+ * early over its budget, or if a scan is postponed.
+ */
+export async function runEach(
   set: RunnableSet,
   message: Message,
   contexts: readonly ArrivalContext[],
   store: History,
   { timeLimit, budget = Infinity, filterLimit, scans, stopAt, reached }: EachOptions,
-): AsyncGenerator<RunResult> {
+  take: (result: RunResult) => boolean,
+): Promise<void> {
   const history = store.view();
   const shared = contexts.length > 1 ? new SharedWork() : undefined;
   const hasAllItsTime = budget >= timeLimit && filterLimit === undefined;
@@ -54,10 +54,15 @@ export async function* runEach(
       if (performance.now() > end) return;
       await turn.next();
     }
-    const verdict = await runFilters(set, message, context, options).catch(unlessPostponed);
-    if (!verdict) return;
+    let verdict;
+    try {
+      verdict = await runFilters(set, message, context, options);
+    } catch (error) {
+      if (error instanceof Postponed) return;
+      throw error;
+    }
     const result = { verdict, historyHorizon: history.horizon };
     if (!hasAllItsTime && ranOutOfTime(result)) return;
-    yield result;
+    if (!take(result)) return;
   }
 }

@@ -1,5 +1,6 @@
 /**
- * The threads that filter large and slow messages. None runs until one is needed.
+ * The threads that filter large and slow messages. None runs until one is needed. Under heavy
+ * filters, one of them also takes a share of the ordinary mail.
  *
  * Nobody knows beforehand how long a message will take. So it gets a short try first, and a longer
  * one in the next lane if that was not enough. Slow mail then queues only behind other slow mail.
@@ -38,18 +39,61 @@ export class FilterWorkers {
   readonly #lanes = LANES.map((lane) => ({ ...lane, semaphore: new Semaphore(lane.threads) }));
   readonly #idle = new Map<FilterThread, NodeJS.Timeout>();
   #busyInFirstLane = 0;
+  #running = 0;
+  /** Settles when the thread that is starting ahead, or that has a shared message, is free. */
+  #soonFree: Promise<unknown> | undefined;
+  #nextStartAt = 0;
+  #isClosed = false;
 
   constructor(
     private readonly setup: WorkerSetup,
     private readonly timeLimit: number,
   ) {}
 
-  /** Gives a result for each context, or rejects. */
+  /** Whether a thread is ready, and no other message needs one. */
+  get hasSpareThread(): boolean {
+    return this.#running === 0 && this.#idle.size > 0;
+  }
+
+  /** Starts a thread if there is none. If that fails, the main thread does without. */
+  startAhead(): void {
+    if (this.#running + this.#idle.size > 0 || performance.now() < this.#nextStartAt) return;
+    this.#nextStartAt = performance.now() + IDLE_TIMEOUT;
+    this.#soonFree = FilterThread.start(this.setup).then(
+      (thread) => (this.#isClosed ? thread.stop() : this.#rest(thread)),
+      () => undefined,
+    );
+  }
+
+  /** Gives a result for each context, or rejects. A message that `isShared` has the spare thread. */
   async run(
     bytes: Buffer,
     contexts: readonly ArrivalContext[],
     session: ScanSession,
+    isShared = false,
   ): Promise<RunResult[]> {
+    this.#running++;
+    try {
+      return await this.#throughLanes(bytes, contexts, session, isShared);
+    } finally {
+      this.#running--;
+    }
+  }
+
+  /** Call it when no message is being filtered. */
+  close(): void {
+    this.#isClosed = true;
+    for (const thread of this.#idle.keys()) this.#wake(thread).stop();
+  }
+
+  async #throughLanes(
+    bytes: Buffer,
+    contexts: readonly ArrivalContext[],
+    session: ScanSession,
+    isShared: boolean,
+  ): Promise<RunResult[]> {
+    // That wait is short, and another thread would take seconds to start and stay for minutes.
+    await this.#soonFree;
     const results: RunResult[] = [];
     let laneIndex = 0;
     let stopAt: RunOptions['stopAt'];
@@ -61,13 +105,9 @@ export class FilterWorkers {
         done,
         stopAt && overruns < MOST_OVERRUNS ? done + 1 : undefined,
       );
-      const { how, filter } = await this.#attempt(
-        lane,
-        bytes,
-        { contexts: wanted, stopAt },
-        results,
-        session,
-      );
+      const attempt = this.#attempt(lane, bytes, { contexts: wanted, stopAt }, results, session);
+      if (isShared && laneIndex === 0) this.#soonFree = attempt.catch(() => undefined);
+      const { how, filter } = await attempt;
       // A slow scan is waited for here, where it holds no thread.
       await session.finished();
       const last = results.length > done ? results.at(-1) : undefined;
@@ -90,11 +130,6 @@ export class FilterWorkers {
     return results;
   }
 
-  /** Call it when no message is being filtered. */
-  close(): void {
-    for (const thread of this.#idle.keys()) this.#wake(thread).stop();
-  }
-
   /** Adds to `results` as they come, so that those before a thread's death are kept. */
   async #attempt(
     lane: Lane,
@@ -115,9 +150,7 @@ export class FilterWorkers {
       const patience = Math.min(budget, timeLimit) + grace;
       const { reply } = new ScanServer(session, budget);
       const end = await thread.run(task, patience, (result) => results.push(result), reply);
-      if (end.how === 'idle') {
-        this.#idle.set(thread, setTimeout(() => this.#wake(thread).stop(), IDLE_TIMEOUT).unref());
-      }
+      if (end.how === 'idle') this.#rest(thread);
       return end;
     } finally {
       if (isFirst) this.#busyInFirstLane--;
@@ -131,6 +164,10 @@ export class FilterWorkers {
     const isSpare = isForFirstLane || idle.length + this.#busyInFirstLane > 1;
     const thread = isSpare ? idle.at(-1) : undefined;
     return thread && this.#wake(thread);
+  }
+
+  #rest(thread: FilterThread): void {
+    this.#idle.set(thread, setTimeout(() => this.#wake(thread).stop(), IDLE_TIMEOUT).unref());
   }
 
   #wake(thread: FilterThread): FilterThread {

@@ -34,12 +34,12 @@ async function perform({ bytes, contexts, ...limits }: WorkerTask): Promise<void
   const message = Message.parse(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   const reached = (filter: number) => void (progress[0] = filter);
   const scans = new Scans(set.settings.scanners, scanClient.ask);
-  const results = runEach(set, message, contexts, store.history, { ...limits, scans, reached });
-  for await (const result of results) {
+  const options = { ...limits, scans, reached };
+  await runEach(set, message, contexts, store.history, options, (result) => {
     report(result);
     // The caller decides whether the other identities get so long too.
-    if (ranOutOfTime(result) && progress[0] !== limits.stopAt?.filter) break;
-  }
+    return !ranOutOfTime(result) || progress[0] === limits.stopAt?.filter;
+  });
   report('idle');
 }
 
