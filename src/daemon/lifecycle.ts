@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import type { Config } from '../config/schema.js';
 import { isFinalReplyDue } from '../delivery/relay/hop-connection.js';
+import { tuneCompiler } from '../system/compiler.js';
 import { describeError } from '../system/errors.js';
 import { type Daemon, startDaemon } from './daemon.js';
 import { Log } from './log.js';
@@ -41,6 +42,7 @@ export async function runDaemon(config: Config, started: (daemon: Daemon) => voi
     process.removeAllListeners('uncaughtException');
     throw error;
   });
+  tuneCompiler();
   started(daemon);
 
   log.write('notice', 'stopping', { cause: await ending });

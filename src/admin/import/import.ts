@@ -16,6 +16,7 @@ import type { Store } from '../../store/store.js';
 import { FilterRunner } from '../../pipeline/filter-runner.js';
 import type { MessageEvent } from '../../pipeline/message-event.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
+import { tuneCompiler } from '../../system/compiler.js';
 import { NotFoundError } from '../errors.js';
 import { loadLiveFilters } from '../filters/live.js';
 import { Batches } from './batches.js';
@@ -102,6 +103,7 @@ export async function importFiles(
   const set = await loadLiveFilters(config, { lint: false }, store);
   const runner = await FilterRunner.activate(set, 'import', config, store);
   const pipeline = new Pipeline({ config, store, runner, isLive, observer: { finished } });
+  tuneCompiler();
 
   // Sender history must see each message before the next is filtered.
   const batches = new Batches(runner.set.readsHistory);
