@@ -15,7 +15,7 @@ const modifiedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs 
 function isStale() {
   const sources = readdirSync('src', { recursive: true }).map((name) => join('src', name));
   const builtAt = modifiedAt(COMMAND);
-  const settings = ['package.json', 'tsconfig.json', 'vite.config.js'];
+  const settings = ['package.json', 'tsconfig.json', 'vite.config.js', 'scripts/bundle-command.js'];
   return [...settings, ...sources].some((path) => modifiedAt(path) > builtAt);
 }
 
@@ -30,6 +30,7 @@ try {
     // The command comes last, since its time says that the whole build is done.
     run(process.execPath, BUNDLER, 'build');
     run(process.execPath, COMPILER, '--noEmitOnError');
+    run(process.execPath, 'scripts/bundle-command.js');
     chmodSync(COMMAND, 0o755);
   }
 } catch (error) {

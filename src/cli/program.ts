@@ -28,28 +28,27 @@ function explainMissingArguments(command: Command): void {
   });
 }
 
+/** The paths are spelled so that the bundler can follow them. */
+const commandFile = (group: string | undefined, name: string) =>
+  (group
+    ? import(`./commands/${group}/${name}.js`)
+    : import(`./commands/${name}.js`)) as Promise<CommandFile>;
+
 /** Loads only the command that is named, if one is: most of a quick command's time is loading. */
-async function addCommands(
-  parent: Command,
-  directory: URL,
-  [word, ...further]: string[],
-): Promise<void> {
+async function addCommands(parent: Command, [word, ...further]: string[]): Promise<void> {
+  const group = parent.parent ? parent.name() : undefined;
+  const directory = new URL(`commands/${group ?? ''}`, import.meta.url);
   const names = readdirSync(directory).flatMap(
     (entry) => /^([a-z-]+)(\.js)?$/.exec(entry)?.[1] ?? [],
   );
   for (const name of word !== undefined && names.includes(word) ? [word] : names.sort()) {
     const command = parent.command(name);
-    const summary = parent.parent ? undefined : GROUPS.get(name);
+    const summary = group ? undefined : GROUPS.get(name);
     if (summary === undefined) {
-      const file = (await import(new URL(`${name}.js`, directory).href)) as CommandFile;
-      file.define(command);
+      (await commandFile(group, name)).define(command);
       explainMissingArguments(command);
     } else {
-      await addCommands(
-        command.description(summary),
-        new URL(`${name}/`, directory),
-        name === word ? further : [],
-      );
+      await addCommands(command.description(summary), name === word ? further : []);
     }
   }
 }
@@ -70,8 +69,7 @@ export async function programFor(args: readonly string[]): Promise<Command> {
     .hook('preAction', (root) => repeatConfig(root.opts<{ config?: string }>().config))
     .exitOverride();
   const wantsVersion = args.length === 1 && ['--version', '-V'].includes(args[0] ?? '');
-  if (!wantsVersion)
-    await addCommands(program, new URL('commands/', import.meta.url), wordsOf(args));
+  if (!wantsVersion) await addCommands(program, wordsOf(args));
   return program;
 }
 
