@@ -1,5 +1,5 @@
 /** What a Maildir, a next hop or a webhook made of what it was given. */
-import { describeError } from '../system/errors.js';
+import { describeError, firstCause } from '../system/errors.js';
 
 export interface Result {
   /** `refused` is for good. A fault that we cannot classify is `deferred`. */
@@ -13,7 +13,5 @@ export interface Result {
 }
 
 export function deferredBy(error: unknown): Result {
-  // When every address of a host fails, Node throws an AggregateError that has no message.
-  const cause: unknown = error instanceof AggregateError ? error.errors[0] : error;
-  return { outcome: 'deferred', detail: describeError(cause) };
+  return { outcome: 'deferred', detail: describeError(firstCause(error)) };
 }

@@ -8,5 +8,9 @@ export function unlessMissing(error: unknown): undefined {
   if (!hasCode(error, 'ENOENT')) throw error;
 }
 
+/** When every address of a host fails, Node throws an AggregateError that has no message. */
+export const firstCause = (error: unknown): unknown =>
+  error instanceof AggregateError ? error.errors[0] : error;
+
 export const describeError = (error: unknown): string =>
   error instanceof Error ? error.message : String(error);

@@ -1,10 +1,9 @@
 import { constants, inflateRawSync } from 'node:zlib';
+import { hasCode } from '../../system/errors.js';
 import { type Collector, Unreadable } from './reading.js';
 
 /** Deflate cannot expand by more than this. */
 const MAX_RATIO = 1032;
-
-const codeOf = (error: unknown) => (error as NodeJS.ErrnoException).code;
 
 /**
  * Unpacks the zlib data of one file. Output that is thrown away takes time too, so all that is unpacked
@@ -38,7 +37,7 @@ export class Inflater {
     try {
       if (size === Infinity) return this.#run(deflated, constants.Z_FINISH);
     } catch (error) {
-      if (codeOf(error) !== 'Z_BUF_ERROR') throw error;
+      if (!hasCode(error, 'Z_BUF_ERROR')) throw error;
     }
     const bytes = this.#run(deflated, constants.Z_SYNC_FLUSH);
     if (bytes.length < size) this.collector.gap('damaged', 'compressed data is cut short');
@@ -51,7 +50,7 @@ export class Inflater {
     try {
       bytes = inflateRawSync(deflated, { finishFlush, maxOutputLength: Math.max(1, room) });
     } catch (error) {
-      const tooLarge = codeOf(error) === 'ERR_BUFFER_TOO_LARGE';
+      const tooLarge = hasCode(error, 'ERR_BUFFER_TOO_LARGE');
       this.charge(tooLarge ? Infinity : Math.min(room, deflated.length * MAX_RATIO));
       throw error;
     }

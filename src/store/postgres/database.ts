@@ -3,7 +3,7 @@
  * nothing has to be restarted when the server comes back.
  */
 import { withoutPassword } from '../../config/postgres-url.js';
-import { describeError } from '../../system/errors.js';
+import { describeError, firstCause } from '../../system/errors.js';
 import { Semaphore } from '../../system/semaphore.js';
 import { CommitInDoubt, StoreError, type StoreSettings, StoreUnavailable } from '../store.js';
 import { Connection, NoAnswer, PATIENCE, type Queries, stateOf } from './connection.js';
@@ -128,8 +128,7 @@ export class Database implements Queries {
   /** Says which database failed. The errors of `pg` and of sockets do not. */
   explained(error: unknown): unknown {
     if (error instanceof StoreError || error instanceof TypeError) return error;
-    // A name with several addresses fails with an error for each, and no message of its own.
-    const cause: unknown = error instanceof AggregateError ? error.errors[0] : error;
+    const cause = firstCause(error);
     const message = `cannot use the database ${this.name}: ${describeError(cause)}`;
     return mayPass(cause) ? new StoreUnavailable(message) : new StoreError(message);
   }
