@@ -13,7 +13,7 @@ import type { Store } from '../store/store.js';
 import { currentUser } from '../system/processes.js';
 import { takeTurn } from '../system/turns.js';
 import { type EachOptions, runEach, type RunResult } from './run-each.js';
-import { FilterLoad } from './workers/filter-load.js';
+import { busyTime, FilterLoad } from './workers/filter-load.js';
 import { FilterWorkers } from './workers/filter-workers.js';
 
 /** What a message may take of the thread that serves all clients: bytes, and milliseconds. */
@@ -38,8 +38,6 @@ function newMessageId(): string {
 export class FilterRunner {
   readonly #workers: FilterWorkers | undefined;
   readonly #load = new FilterLoad();
-  #messagesInWorkers = 0;
-  #isRetired = false;
   #nextSecondTryAt = 0;
 
   /**
@@ -89,8 +87,7 @@ export class FilterRunner {
 
   /** Call it when the runner is replaced or no longer needed. Messages that it has begun finish. */
   retire(): void {
-    this.#isRetired = true;
-    if (this.#messagesInWorkers === 0) this.#workers?.close();
+    this.#workers?.retire();
   }
 
   async #results(
@@ -118,11 +115,11 @@ export class FilterRunner {
     const isSmall = message.original.length <= LARGEST_IN_PLACE;
     const isCrowded = isSmall && this.#load.isHeavy && (await this.#load.queue());
     const isShared = isCrowded && this.#workers.hasSpareThread;
-    if (isCrowded && !this.#isRetired) this.#workers.startAhead();
+    if (isCrowded) this.#workers.startAhead();
     if (isSmall && !isShared) {
-      const startedAt = performance.now();
+      const startedAt = busyTime();
       await inPlace(FIRST_TRY);
-      this.#load.noteRun(performance.now() - startedAt);
+      this.#load.noteRun(busyTime() - startedAt);
       if (results.length === contexts.length) return results;
       await takeTurn();
       if (performance.now() >= this.#nextSecondTryAt) {
@@ -131,13 +128,7 @@ export class FilterRunner {
         this.#nextSecondTryAt = performance.now() + SECOND_TRY_REST;
       }
     }
-    this.#messagesInWorkers++;
-    try {
-      const rest = contexts.slice(results.length);
-      return results.concat(await this.#workers.run(message.original, rest, session, isShared));
-    } finally {
-      this.#messagesInWorkers--;
-      if (this.#isRetired) this.retire();
-    }
+    const rest = contexts.slice(results.length);
+    return results.concat(await this.#workers.run(message.original, rest, session, isShared));
   }
 }

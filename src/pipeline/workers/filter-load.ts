@@ -10,6 +10,9 @@ const HEAVY_RUN = 1.5;
  */
 const LEAD = 200;
 
+/** A clock that stops while this thread has nothing to do, as when it waits for a scan. */
+export const busyTime = (): number => performance.now() - performance.nodeTiming.idleTime;
+
 export class FilterLoad {
   #lead = 0;
   #waiting = 0;

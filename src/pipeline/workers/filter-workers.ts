@@ -43,7 +43,7 @@ export class FilterWorkers {
   /** Settles when the thread that is starting ahead, or that has a shared message, is free. */
   #soonFree: Promise<unknown> | undefined;
   #nextStartAt = 0;
-  #isClosed = false;
+  #isRetired = false;
 
   constructor(
     private readonly setup: WorkerSetup,
@@ -57,10 +57,11 @@ export class FilterWorkers {
 
   /** Starts a thread if there is none. If that fails, the main thread does without. */
   startAhead(): void {
-    if (this.#running + this.#idle.size > 0 || performance.now() < this.#nextStartAt) return;
+    if (this.#isRetired || this.#running + this.#idle.size > 0) return;
+    if (performance.now() < this.#nextStartAt) return;
     this.#nextStartAt = performance.now() + IDLE_TIMEOUT;
     this.#soonFree = FilterThread.start(this.setup).then(
-      (thread) => (this.#isClosed ? thread.stop() : this.#rest(thread)),
+      (thread) => (this.#isRetired ? thread.stop() : this.#rest(thread)),
       () => undefined,
     );
   }
@@ -77,12 +78,14 @@ export class FilterWorkers {
       return await this.#throughLanes(bytes, contexts, session, isShared);
     } finally {
       this.#running--;
+      if (this.#isRetired) this.retire();
     }
   }
 
-  /** Call it when no message is being filtered. */
-  close(): void {
-    this.#isClosed = true;
+  /** The threads end once no message is being filtered. */
+  retire(): void {
+    this.#isRetired = true;
+    if (this.#running > 0) return;
     for (const thread of this.#idle.keys()) this.#wake(thread).stop();
   }
 
