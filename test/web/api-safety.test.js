@@ -19,19 +19,25 @@ const statusFor = async (daemon, headers) =>
   (await clientOf(daemon, headers).send('GET', '/status')).status;
 const get = (daemon, path, headers) => fetch(`http://127.0.0.1:${daemon.http}${path}`, { headers });
 
+/** By Node's debug output. In the bundle, a comment names each module. */
+const codeLoadedBy = ({ stderr }) =>
+  [...new Set(stderr.match(/(?<=Storing )file:\S+/g))]
+    .map((url) => readFileSync(new URL(url)))
+    .join('\n');
+
 test('without an admin token there is no API and no page, and their code is not loaded', async () => {
   const site = new Installation({ config: { http: { port: 0, token: 'reader' } } });
   const daemon = site.start(['serve'], { env: { ...OUTSIDE_SYSTEMD, NODE_DEBUG: 'esm' } });
   daemon.http = await eventually(() => /HTTP on .*:(\d+)\n/.exec(daemon.stdout)[1]);
   await eventually(() => expect(daemon.stderr).toContain('"ready"'));
-  expect(daemon.stderr).toContain('/web/http.js');
+  expect(codeLoadedBy(daemon)).toContain('// dist/web/http.js');
   expect(daemon.stderr).not.toContain('hono');
   for (const path of ['/', '/api/messages', '/api/openapi.json']) {
     expect((await get(daemon, path, bearing('reader'))).status).toBe(404);
   }
   const login = await fetch(`http://127.0.0.1:${daemon.http}/api/session`, { method: 'POST' });
   expect(login.status).toBe(405);
-  expect(daemon.stderr).not.toMatch(/\/web\/(api|contract|work)\//);
+  expect(codeLoadedBy(daemon).match(/^\/\/ dist\/web\/(api|contract|work)\/.*/gm)).toBeNull();
 });
 
 test('no route answers without the admin token, and the two tokens open only their own', async () => {
