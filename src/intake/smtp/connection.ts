@@ -3,7 +3,8 @@ import type { Socket } from 'node:net';
 import type { SMTPServer } from 'smtp-server';
 import { SMTPConnection, type SMTPConnectionOptions } from 'smtp-server/lib/smtp-connection';
 import type { Envelope } from '../../message/envelope.js';
-import { Parser } from './parser.js';
+import { LOCAL_FAULT } from '../receiver.js';
+import { type Dialogue, Parser } from './parser.js';
 
 export interface Peer {
   /** Empty on a unix socket. */
@@ -18,6 +19,13 @@ const QUOTED = String.raw`"(?:[^"\\\0\r\n]|\\[^\0\r\n])*"`;
 const BARE = String.raw`[^\0-\x20\x7f<>"@]+`;
 const PATH = new RegExp(`^([^<]*)<(?:@[^<>":]+:)?((?:${QUOTED}|${BARE})(?:@${BARE})?)>(.*)$`, 's');
 
+/** How the library names its 250s to a sender, a recipient and a message. */
+const GO_AHEADS = new Set<unknown>(['MAIL_FROM_OK', 'RCPT_TO_OK', 'DATA_OK']);
+/** The commands that come with each message. */
+const OF_A_TRANSACTION = new Map(
+  (['MAIL', 'RCPT', 'DATA'] as const).map((verb) => [verb as string, `handler_${verb}` as const]),
+);
+
 /**
  * The library writes only to a socket that calls itself open. A getter for each socket would give
  * each a shape of its own, and so slow all of Node's stream code.
@@ -28,7 +36,7 @@ const OPEN_WHILE_WRITABLE = {
   },
 };
 
-export class Connection extends SMTPConnection {
+export class Connection extends SMTPConnection implements Dialogue {
   /** Every accepted RCPT. The library merges repeats, but LMTP owes each an answer. */
   recipients: string[] = [];
   /** From the 354 until the answer. */
@@ -36,7 +44,8 @@ export class Connection extends SMTPConnection {
   /** When the client closed its side, on the clock of `performance.now()`. */
   endedAt: number | undefined;
   #forwarded: { clientIp?: string; helo?: string } = {};
-  #isCorked = false;
+  /** Replies that wait for those to the next pipelined commands (RFC 2920 section 3.2). */
+  #unsent = '';
   #dataTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -80,15 +89,28 @@ export class Connection extends SMTPConnection {
     super._onClose();
   }
 
-  /** The library asks three times for each command, and twice of them about AUTH. */
-  override _isSupported(command: string): boolean {
-    return command !== 'AUTH' && super._isSupported(command);
+  override _createParser(): Parser {
+    const parser = new Parser(this);
+    return parser.on('error', ({ message }) => this.send(421, `Error: ${message}`));
   }
 
-  override _createParser(): Parser {
-    const parser = new Parser();
-    parser.oncommand = (command, callback) => this._onCommand(command, callback);
-    return parser.on('error', ({ message }) => this.send(421, `Error: ${message}`));
+  /** Once a client has greeted, the library's checks of each command are for things that we do not offer. */
+  obey(command: string, next: () => void): void {
+    const line = command as unknown as Buffer;
+    const isVerbAlone = command.length === 4 || command[4] === ' ';
+    const handler = isVerbAlone && OF_A_TRANSACTION.get(command.slice(0, 4));
+    if (!handler || !this.hostNameAppearsAs) return this._onCommand(line, next);
+    try {
+      this[handler](line, () => this._whenWritable(next));
+    } catch (error) {
+      this.emit('error', error);
+      this.send(421, LOCAL_FAULT.text);
+    }
+  }
+
+  rest(): void {
+    if (this.#unsent !== '' && this._socket.writable) this._socket.write(this.#unsent);
+    this.#unsent = '';
   }
 
   /** The library holds every greeting for 100 ms, to catch clients that talk early. */
@@ -98,17 +120,16 @@ export class Connection extends SMTPConnection {
     else super.init();
   }
 
-  /** The replies to pipelined commands leave together (RFC 2920 section 3.2). */
+  /**
+   * The parser is reading, or about to read on, whenever a client is told to go ahead. Those replies
+   * quote nothing of the client's, so they need none of the library's cleaning.
+   */
   override send(code: number, data?: string | string[] | null, context?: string | false): void {
-    const socket = this._socket;
-    // STARTTLS takes the socket over as soon as its 220 is written.
-    if (code === 250 && !this.#isCorked) {
-      this.#isCorked = true;
-      socket.cork();
-      process.nextTick(() => this.#uncork(socket));
+    if (code === 354 || GO_AHEADS.has(context)) this.#unsent += `${code} ${String(data)}\r\n`;
+    else {
+      this.rest();
+      super.send(code, data, context);
     }
-    super.send(code, data, context);
-    if (code !== 250) this.#uncork(socket);
   }
 
   /**
@@ -124,14 +145,6 @@ export class Connection extends SMTPConnection {
     if (after === '' && before.toLowerCase() === `${name}:`) return { address, args: false };
     const rest = super._parseAddressCommand(name, `${before}<local@host.invalid>${after}`);
     return rest && { ...rest, address };
-  }
-
-  /**
-   * If a whole message is read in the same turn as the answer to the one before, the library
-   * loses its place and reads nothing after it.
-   */
-  override handler_DATA(command: Buffer, callback: () => void): void {
-    super.handler_DATA(command, () => process.nextTick(callback));
   }
 
   override upgrade(callback: () => void, secureCallback?: () => void): void {
@@ -174,10 +187,5 @@ export class Connection extends SMTPConnection {
     const ended = () => (this.endedAt ??= performance.now());
     socket.on('end', ended).on('close', ended);
     if (this._parser) this._parser.once('finish', () => this.close());
-  }
-
-  #uncork(socket: Socket): void {
-    if (this.#isCorked) socket.uncork();
-    this.#isCorked = false;
   }
 }

@@ -10,14 +10,15 @@ type Outcome = Buffer | Answer | undefined;
  * ending a real stream costs more than reading a usual message.
  */
 export class IncomingData {
-  /** The library sets this. */
-  sizeExceeded = false;
-  writable = true;
   #chunks: Buffer[] = [];
+  #size = 0;
   #held = 0;
   #hasRoom = true;
   #budget: ByteBudget | undefined;
   #resolve: ((outcome: Outcome | Promise<Outcome>) => void) | undefined;
+
+  /** @param largest In bytes. */
+  constructor(private readonly largest: number) {}
 
   /**
    * Call it before the first byte. Gives the bytes, which the caller releases from the budget; or a
@@ -28,24 +29,19 @@ export class IncomingData {
     return new Promise((resolve) => (this.#resolve = resolve));
   }
 
-  /** True, for there is never a need to wait. */
-  write(chunk: Buffer): true {
-    this.#hasRoom &&= !this.sizeExceeded && this.#budget?.take(chunk.length, this.#held) === true;
+  write(chunk: Buffer): void {
+    this.#size += chunk.length;
+    this.#hasRoom &&=
+      this.#size <= this.largest && this.#budget?.take(chunk.length, this.#held) === true;
     if (this.#hasRoom) {
       this.#chunks.push(chunk);
       this.#held += chunk.length;
     } else this.#drop();
-    return true;
   }
 
-  end(chunk?: Buffer): void {
-    if (chunk) this.write(chunk);
-    if (this.sizeExceeded || !this.#hasRoom) {
-      this.#drop();
-      this.#settle(this.sizeExceeded ? TOO_LARGE : NO_ROOM);
-    } else {
-      this.#settle(this.#chunks.length === 1 ? this.#chunks[0] : joinInTurns(this.#chunks));
-    }
+  end(): void {
+    if (!this.#hasRoom) this.#settle(this.#size > this.largest ? TOO_LARGE : NO_ROOM);
+    else this.#settle(this.#chunks.length === 1 ? this.#chunks[0] : joinInTurns(this.#chunks));
   }
 
   destroy(): void {
@@ -59,7 +55,6 @@ export class IncomingData {
   }
 
   #settle(outcome: Outcome | Promise<Outcome>): void {
-    this.writable = false;
     this.#chunks = [];
     this.#held = 0;
     this.#resolve?.(outcome);
