@@ -11,7 +11,7 @@ import { eventually, Installation } from '../support/installation.js';
 import { mail } from '../support/mail.js';
 import { select } from '../support/selection.js';
 
-/** 130 messages, of which the last two are still in the backlog. The odd ones have a second tag. */
+/** 514 messages, of which the last two are still in the backlog. The odd ones have a second tag. */
 async function storeWithBacklog() {
   const site = new Installation({
     filters: [
@@ -26,7 +26,7 @@ async function storeWithBacklog() {
   onTestFinished(() => store.close().then(() => sqlite.close()));
   const runner = await FilterRunner.activate(loadFilters(config), 'test', config, store);
   const pipeline = new Pipeline({ config, store, runner, isLive: false });
-  const arrivals = Array.from({ length: 130 }, (_, index) => ({
+  const arrivals = Array.from({ length: 514 }, (_, index) => ({
     bytes: Buffer.from(mail({ Subject: index + 1, From: `ann${index + 1}@example.net` })),
     ...by('spool'),
     direction: 'in',
@@ -34,7 +34,7 @@ async function storeWithBacklog() {
   }));
   await Promise.all(arrivals.map((arrival) => pipeline.receive(arrival)));
   const waiting = () => sqlite.prepare('SELECT message FROM backlog').pluck().all();
-  expect(waiting()).toEqual([129, 130]);
+  expect(waiting()).toEqual([513, 514]);
   return { store, waiting, path: config.database };
 }
 
@@ -45,7 +45,7 @@ test('what is not yet filed is found, counted and passes the check, as it does o
     both: await select(store, {
       tags: ['mail->é', 'ODD'],
       identity: 'desk@example.org',
-      since: 126,
+      since: 510,
     }),
     neither: await select(store, { tags: ['mai'] }),
     counts: [...(await store.statistics.filters()).values()].map(
@@ -54,13 +54,13 @@ test('what is not yet filed is found, counted and passes the check, as it does o
     problems: checkDatabase(path).problems,
   });
   const expected = {
-    below: [130, 129, 128],
-    both: [129, 127],
+    below: [514, 513, 512],
+    both: [513, 511],
     neither: [],
     counts: [
-      ['all', 130, 0, 130],
-      ['broken', 0, 130, null],
-      ['odd', 65, 0, 129],
+      ['all', 514, 0, 514],
+      ['broken', 0, 514, null],
+      ['odd', 257, 0, 513],
     ],
     problems: [],
   };
@@ -72,16 +72,16 @@ test('what is not yet filed is found, counted and passes the check, as it does o
 test('sender history knows of it', async () => {
   const { store } = await storeWithBacklog();
   const asked = [
-    { local: 'ann130', domain: 'example.net' },
+    { local: 'ann514', domain: 'example.net' },
     'sender',
-    { now: 200, fingerprint: 0 },
+    { now: 600, fingerprint: 0 },
   ];
   expect(await store.history.view().contacts(...asked)).toMatchObject({ count: 1 });
 });
 
 test('it can be deleted, and leaves nothing in the index', async () => {
   const { store, path } = await storeWithBacklog();
-  await store.amendments.deleteAll([129]);
-  expect(await select(store, { tags: ['odd'], limit: 1 })).toEqual([127]);
+  await store.amendments.deleteAll([513]);
+  expect(await select(store, { tags: ['odd'], limit: 1 })).toEqual([511]);
   expect(checkDatabase(path).problems).toEqual([]);
 });

@@ -11,37 +11,48 @@ import type { Database } from './database.js';
 import { indexTags } from './tag-index.js';
 
 export interface BacklogEntry extends Counted {
-  /** Absent for a message that is counted and not stored. */
-  readonly message?: { readonly number: number; readonly correspondence?: Correspondence };
+  readonly correspondence?: Correspondence;
   /** By `tagKey`. */
   readonly tags: readonly string[];
 }
 
-const LONGEST_BACKLOG = 128;
-
-/** Inside a write. */
-export function addToBacklog(db: Database, entry: BacklogEntry): void {
-  const insert = db.sql('INSERT INTO backlog (message, entry) VALUES (?, ?)');
-  const { lastInsertRowid: length } = insert.run(
-    entry.message?.number ?? null,
-    JSON.stringify(entry),
-  );
-  if (length >= LONGEST_BACKLOG) fileBacklog(db);
+/** The first release laid an entry out so, and its own may still be waiting. */
+interface WrittenEntry extends Omit<BacklogEntry, 'correspondence'> {
+  readonly message?: { readonly correspondence?: Correspondence };
 }
 
-export function readBacklog(db: Database): BacklogEntry[] {
-  const select = db.sql<string>('SELECT entry FROM backlog ORDER BY rowid').pluck();
-  return select.all().map((entry) => JSON.parse(entry) as BacklogEntry);
+const LONGEST_BACKLOG = 512;
+
+export function backlogEntry(entry: BacklogEntry): string {
+  const { correspondence, receivedAt, tags, matched, failures } = entry;
+  const message = correspondence && { correspondence };
+  return JSON.stringify({ message, receivedAt, tags, matched, failures } satisfies WrittenEntry);
+}
+
+/** Inside a write. `message` is null for one that is counted and not stored. */
+export function addToBacklog(db: Database, message: number | bigint | null, entry: string): void {
+  const insert = db.sql('INSERT INTO backlog (message, entry) VALUES (?, ?)');
+  if (insert.run(message, entry).lastInsertRowid >= LONGEST_BACKLOG) fileBacklog(db);
+}
+
+export function readBacklog(db: Database): (WrittenEntry & { number: number | null })[] {
+  const select = db.sql<[number | null, string]>(
+    'SELECT message, entry FROM backlog ORDER BY rowid',
+  );
+  const rows = select.raw().all();
+  return rows.map(([number, entry]) =>
+    Object.assign(JSON.parse(entry) as WrittenEntry, { number }),
+  );
 }
 
 /** Inside a write. */
 export function fileBacklog(db: Database): void {
   const entries = readBacklog(db);
   if (entries.length === 0) return;
-  for (const { message, receivedAt, tags } of entries) {
-    if (!message) continue;
-    indexTags(db, { number: message.number, receivedAt, tags });
-    if (message.correspondence) insertCorrespondence(db, message.number, message.correspondence);
+  for (const { number, message, receivedAt, tags } of entries) {
+    if (number === null) continue;
+    indexTags(db, { number, receivedAt, tags });
+    if (message?.correspondence) insertCorrespondence(db, number, message.correspondence);
   }
   const add = db.sql(
     `INSERT INTO filter_stats VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET

@@ -18,14 +18,17 @@ export async function stageOverflow(db: Database, content: Content): Promise<voi
 /** Inside a write. Gives the row's id. */
 export function insertContent(db: Database, content: Content): number {
   const { bytes, sha256 } = content;
-  const known = db.sql<{ id: number }>('SELECT id FROM contents WHERE sha256 = ?').get(sha256);
-  if (known) return known.id;
+  const added = db
+    .sql('INSERT INTO contents (sha256, size, bytes) VALUES (?, ?, ?) ON CONFLICT DO NOTHING')
+    .run(sha256, bytes.length, bytes.length > PIECE ? bytes.subarray(0, PIECE) : bytes);
+  if (added.changes === 0) {
+    return db.sql<number>('SELECT id FROM contents WHERE sha256 = ?').pluck().get(sha256) as number;
+  }
   // A purge may have taken the staged pieces for those of a crash.
   for (let position = PIECE; position < bytes.length; position += PIECE) {
     insertPiece(db, content, position);
   }
-  const insert = db.sql('INSERT INTO contents (sha256, size, bytes) VALUES (?, ?, ?)');
-  return Number(insert.run(sha256, bytes.length, bytes.subarray(0, PIECE)).lastInsertRowid);
+  return Number(added.lastInsertRowid);
 }
 
 function insertPiece(db: Database, { bytes, sha256 }: Content, position: number): void {

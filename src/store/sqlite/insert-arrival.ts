@@ -1,15 +1,11 @@
 /** Inserts a message that has arrived, with all that follows from it. */
-import type { Direction, Source } from '../../message/envelope.js';
 import type { Content } from '../content.js';
-import type { Correspondence } from '../correspondence.js';
 import type { NewOutboxEntry } from '../records.js';
-import type { HistoryHorizon } from '../stored-message.js';
-import { addToBacklog, type BacklogEntry, fileBacklog } from './backlog.js';
+import { addToBacklog, fileBacklog } from './backlog.js';
 import { insertContent } from './contents.js';
 import type { Database } from './database.js';
 import { longValueWriter } from './long-values.js';
 import { enqueue } from './outbox.js';
-import type { verdictColumns } from './rows.js';
 
 export interface ArrivalRows {
   /** Absent if neither a copy nor the outbox needs the bytes. */
@@ -17,44 +13,37 @@ export interface ArrivalRows {
   readonly facts: ArrivalFacts;
 }
 
-/** Survives a round through JSON. */
 export interface ArrivalFacts {
-  readonly size: number;
-  readonly host: string;
-  readonly source: Source;
-  readonly envelopes: readonly { readonly inRow: string; readonly long?: string }[];
   readonly copies: readonly Copy[];
+  readonly longValues: readonly string[];
   readonly outbox: readonly NewOutboxEntry[];
   readonly receipt?: string;
   readonly readsHistory: boolean;
 }
 
 export interface Copy {
-  readonly counted: Omit<BacklogEntry, 'message'>;
+  /** For the backlog. */
+  readonly entry: string;
   /** Absent for a copy that is only counted. */
   readonly row?: NewRow;
-  readonly correspondence?: Correspondence;
 }
 
-interface NewRow {
-  readonly id: string;
-  readonly direction: Direction;
-  /** Its place in `envelopes`. */
-  readonly envelope: number;
-  readonly arrival_identity: string;
-  readonly arrival_tags: string;
-  readonly history_horizon: HistoryHorizon | null;
-  readonly revision: number;
-  readonly isTrash: boolean;
-  readonly delivery: string | null;
-  readonly decided: ReturnType<typeof verdictColumns>;
-}
+/** An array, since each name of an object would be spelt out again for another thread. */
+type NewRow = readonly [
+  /** From `id` to `problems`, in the order of INSERT. */
+  columns: readonly (string | number | null)[],
+  isTrash: boolean,
+  isHeld: boolean,
+  /** Places in `longValues`. */
+  longEnvelope: number | undefined,
+  longEdits: number | undefined,
+];
 
 const INSERT = `
-  INSERT INTO messages (id, content, size, host, source, direction, envelope, long_envelope,
-    arrival_identity, arrival_tags, received_at, stored_at, history_horizon, revision, trashed_at,
-    held_at, delivery, identity, message_id, sender, subject, header_edits, long_edits, tags,
-    priority, status, folder, copies, hold, matched, failures, problems)
+  INSERT INTO messages (id, size, host, source, direction, envelope, arrival_identity, arrival_tags,
+    received_at, history_horizon, revision, delivery, identity, message_id, sender, subject,
+    header_edits, tags, priority, status, folder, copies, hold, matched, failures, problems,
+    content, stored_at, trashed_at, held_at, long_envelope, long_edits)
   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
 
 /** Inside a write. */
@@ -68,59 +57,13 @@ export function insertArrival(db: Database, { content: bytes, facts }: ArrivalRo
   db.sql('INSERT OR REPLACE INTO spool_receipts VALUES (?, ?)').run(facts.receipt, Date.now());
 }
 
-function insertCopies(
-  db: Database,
-  { size, host, source, envelopes, copies }: ArrivalFacts,
-  content: number | null,
-): void {
-  const keepLong = longValueWriter(db);
-  const longEnvelopes = envelopes.map(({ long }) => (long === undefined ? null : keepLong(long)));
-  const storedAt = Date.now();
-
-  const insert = (row: NewRow, receivedAt: number): number => {
-    const { decided } = row;
-    const longEdits = keepLong(decided.header_edits);
-    const { lastInsertRowid } = db
-      .sql(INSERT)
-      .run(
-        row.id,
-        content,
-        size,
-        host,
-        source,
-        row.direction,
-        envelopes[row.envelope]?.inRow,
-        longEnvelopes[row.envelope],
-        row.arrival_identity,
-        row.arrival_tags,
-        receivedAt,
-        storedAt,
-        row.history_horizon,
-        row.revision,
-        row.isTrash ? storedAt : null,
-        decided.hold === null ? null : storedAt,
-        row.delivery,
-        decided.identity,
-        decided.message_id,
-        decided.sender,
-        decided.subject,
-        longEdits === null ? decided.header_edits : '[]',
-        longEdits,
-        decided.tags,
-        decided.priority,
-        decided.status,
-        decided.folder,
-        decided.copies,
-        decided.hold,
-        decided.matched,
-        decided.failures,
-        decided.problems,
-      );
-    return Number(lastInsertRowid);
+function insertCopies(db: Database, facts: ArrivalFacts, content: number | null): void {
+  const longIds = facts.longValues.length > 0 ? facts.longValues.map(longValueWriter(db)) : [];
+  const idAt = (place: number | undefined) => (place === undefined ? null : longIds[place]);
+  const now = Date.now();
+  const insert = ([columns, isTrash, isHeld, envelope, edits]: NewRow) => {
+    const times = [now, isTrash ? now : null, isHeld ? now : null];
+    return db.sql(INSERT).run(columns, content, times, idAt(envelope), idAt(edits)).lastInsertRowid;
   };
-
-  for (const { counted, row, correspondence } of copies) {
-    const message = row && { number: insert(row, counted.receivedAt), correspondence };
-    addToBacklog(db, { message, ...counted });
-  }
+  for (const { entry, row } of facts.copies) addToBacklog(db, row ? insert(row) : null, entry);
 }

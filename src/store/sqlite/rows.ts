@@ -26,6 +26,10 @@ export interface MessageRow extends ReturnType<typeof verdictColumns> {
   long_edits: number | null;
 }
 
+/** Most lists of most mail are empty. */
+export const jsonList = (items: readonly unknown[]): string =>
+  items.length === 0 ? '[]' : JSON.stringify(items);
+
 /** The columns that filters decide. */
 export function verdictColumns(verdict: Decided) {
   return {
@@ -33,16 +37,16 @@ export function verdictColumns(verdict: Decided) {
     message_id: verdict.messageId ?? null,
     sender: verdict.from,
     subject: verdict.subject,
-    header_edits: JSON.stringify(verdict.edits),
-    tags: JSON.stringify(verdict.tags),
+    header_edits: jsonList(verdict.edits),
+    tags: jsonList(verdict.tags),
     priority: verdict.priority,
-    status: JSON.stringify(verdict.status),
+    status: jsonList(verdict.status),
     folder: verdict.folder ?? null,
-    copies: JSON.stringify(verdict.copies),
+    copies: jsonList(verdict.copies),
     hold: verdict.hold ?? null,
-    matched: JSON.stringify(verdict.matched),
-    failures: JSON.stringify(verdict.failures),
-    problems: JSON.stringify(verdict.problems),
+    matched: jsonList(verdict.matched),
+    failures: jsonList(verdict.failures),
+    problems: jsonList(verdict.problems),
   };
 }
 

@@ -1,12 +1,11 @@
-/** What passes between the threads. One text and one buffer cost least to hand over. */
+/** What passes between the threads. One buffer for all the mail costs least to hand over. */
 import Sqlite from 'better-sqlite3';
 import { joinForTransfer } from '../../../system/buffers.js';
 import { StoreError } from '../../store.js';
 import type { ArrivalFacts, ArrivalRows } from '../insert-arrival.js';
 
 export interface PackedGroup {
-  /** The facts of each arrival, and the length of its content. */
-  readonly json: string;
+  readonly arrivals: readonly (readonly [ArrivalFacts, contentLength: number | undefined])[];
   /** The hash and the bytes of each content, end to end. */
   readonly contents: ArrayBuffer;
 }
@@ -25,18 +24,18 @@ const HASH_LENGTH = 32;
 export function pack(group: readonly ArrivalRows[]): PackedGroup {
   const pieces: Buffer[] = [];
   for (const { content } of group) if (content) pieces.push(content.sha256, content.bytes);
-  const json = JSON.stringify(group.map(({ facts, content }) => [facts, content?.bytes.length]));
-  return { json, contents: joinForTransfer(pieces) };
+  const arrivals = group.map(({ facts, content }) => [facts, content?.bytes.length] as const);
+  return { arrivals, contents: joinForTransfer(pieces) };
 }
 
-export function unpack({ json, contents }: PackedGroup): ArrivalRows[] {
+export function unpack({ arrivals, contents }: PackedGroup): ArrivalRows[] {
   let position = 0;
   const take = (length: number) => {
     position += length;
     return Buffer.from(contents, position - length, length);
   };
-  return (JSON.parse(json) as [ArrivalFacts, number | null][]).map(([facts, length]) => ({
-    content: length === null ? undefined : { sha256: take(HASH_LENGTH), bytes: take(length) },
+  return arrivals.map(([facts, length]) => ({
+    content: length === undefined ? undefined : { sha256: take(HASH_LENGTH), bytes: take(length) },
     facts,
   }));
 }
