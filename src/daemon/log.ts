@@ -9,13 +9,20 @@ const FLUSH_DELAY = 20;
 /** Bytes that may wait for a reader who has stalled. Beyond that, lines are dropped and counted. */
 const LARGEST_BACKLOG = 8 * 1024 * 1024;
 
+interface Entry {
+  readonly time: number;
+  readonly level: Level;
+  readonly event: string;
+  readonly fields: object;
+}
+
 export class Log {
   /** A desktop session hands the variable down to its terminals. */
   readonly #isJournal = Boolean(process.env.JOURNAL_STREAM) && !process.stderr.isTTY;
-  #waiting = '';
+  #waiting: Entry[] = [];
   #dropped = 0;
 
-  /** Lines of `info` are gathered for a moment, and written together. */
+  /** Lines of `info` are gathered for a moment, and written together, so `fields` must not change. */
   write(level: Level, event: string, fields: Readonly<Record<string, unknown>> = {}): void {
     if (process.stderr.writableLength > LARGEST_BACKLOG) {
       this.#dropped++;
@@ -26,15 +33,23 @@ export class Log {
       this.#dropped = 0;
       this.write('warning', 'log_dropped', { lines });
     }
-    if (this.#waiting === '' && level === 'info') setTimeout(() => this.flush(), FLUSH_DELAY);
-    const prefix = this.#isJournal ? `<${PRIORITIES[level]}>` : '';
-    const json = inertJson({ time: new Date().toISOString(), level, event, ...fields });
-    this.#waiting += `${prefix}${json}\n`;
+    if (this.#waiting.length === 0 && level === 'info') setTimeout(() => this.flush(), FLUSH_DELAY);
+    this.#waiting.push({ time: Date.now(), level, event, fields });
     if (level !== 'info') this.flush();
   }
 
   flush(): void {
-    if (this.#waiting !== '') process.stderr.write(this.#waiting);
-    this.#waiting = '';
+    if (this.#waiting.length === 0) return;
+    const entries = this.#waiting;
+    this.#waiting = [];
+    process.stderr.write(entries.map((entry) => this.#lineOf(entry)).join(''));
+  }
+
+  /** Put together as text, since V8 is slow to spread so many fields into an object. */
+  #lineOf({ time, level, event, fields }: Entry): string {
+    const prefix = this.#isJournal ? `<${PRIORITIES[level]}>` : '';
+    const opening = `{"time":"${new Date(time).toISOString()}","level":"${level}","event":"${event}"`;
+    const json = inertJson(fields);
+    return `${prefix}${opening}${json === '{}' ? '' : ','}${json.slice(1)}\n`;
   }
 }
