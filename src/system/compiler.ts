@@ -13,4 +13,7 @@ export function tuneCompiler(): void {
   if (!process.versions.v8.startsWith('11.3.')) return;
   setFlagsFromString('--interrupt-budget=5000');
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=100');
+  setFlagsFromString('--no-turbo-escape');
+  setFlagsFromString('--no-turbo-loop-peeling');
+  setFlagsFromString('--no-turbo-inline-array-builtins');
 }
