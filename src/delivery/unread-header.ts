@@ -1,14 +1,13 @@
 /** The end of a header that was too large for the filters to read. It is delivered as header still. */
-import type { HeaderBlock } from '../message/header-block.js';
+import { blankLineAt, type HeaderBlock } from '../message/header-block.js';
 import type { HeaderEdit } from '../message/header-edit.js';
 
 /** RFC 5322 section 2.1.1. */
 const LONGEST_LINE = 998;
-const [LF, CR] = [0x0a, 0x0d];
 
 /** Whether this is the blank line after a header, or the end of the message. */
 export const startsBody = (rest: Buffer): boolean =>
-  rest.length === 0 || rest[rest[0] === CR ? 1 : 0] === LF;
+  rest.length === 0 || blankLineAt(rest, 0) !== undefined;
 
 export class UnreadHeader {
   /** In bytes. Zero for a header that was read whole. */

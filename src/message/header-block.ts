@@ -162,7 +162,7 @@ function headerLines(bytes: Buffer): string {
 }
 
 /** The length of the empty line that starts here, if one does. */
-function blankLineAt(bytes: Buffer, position: number): number | undefined {
+export function blankLineAt(bytes: Buffer, position: number): number | undefined {
   if (bytes[position] === LF) return 1;
   return bytes[position] === CR && bytes[position + 1] === LF ? 2 : undefined;
 }

@@ -114,6 +114,6 @@ export class Message {
     const header = this.headers.fields.map(({ wire }) => wire).join('');
     const needsBlankLine = header !== '' && block.fields.length === 0 && end === bodyStart;
     const separator = needsBlankLine ? this.lineEnd : '';
-    return [Buffer.from(header + separator, 'latin1'), this.original.subarray(end)];
+    return [Buffer.from(header + separator, 'latin1'), this.receivedChunks()[1]];
   }
 }

@@ -23,7 +23,7 @@ export class Problems {
   }
 
   get list(): string[] {
-    return [...(this.#found?.keys() ?? [])];
+    return this.#found ? [...this.#found.keys()] : [];
   }
 
   /** Those that make the message unchecked. */
@@ -32,7 +32,7 @@ export class Problems {
   }
 
   get isUnchecked(): boolean {
-    return [...(this.#found?.values() ?? [])].includes(true);
+    return this.#found !== undefined && [...this.#found.values()].includes(true);
   }
 }
 

@@ -5,7 +5,7 @@ import { assertValid, type FilterSet, type RunnableSet } from '../filters/load/f
 import type { FilterSnapshot } from '../filters/load/snapshot.js';
 import type { ArrivalContext } from '../filters/run/run-state.js';
 import type { Message } from '../message/message.js';
-import { askingAtMost } from '../scanners/job.js';
+import { type Ask, askingAtMost } from '../scanners/job.js';
 import { Scans } from '../scanners/scans.js';
 import { ScanSession } from '../scanners/session.js';
 import type { FilterRun } from '../store/records.js';
@@ -13,7 +13,7 @@ import type { Store } from '../store/store.js';
 import { currentUser } from '../system/processes.js';
 import { takeTurn } from '../system/turns.js';
 import { type EachOptions, runEach, type RunResult } from './run-each.js';
-import { busyTime, FilterLoad } from './workers/filter-load.js';
+import { FilterLoad } from './workers/filter-load.js';
 import { FilterWorkers } from './workers/filter-workers.js';
 
 /** What a message may take of the thread that serves all clients: bytes, and milliseconds. */
@@ -23,6 +23,17 @@ const FIRST_TRY = { filterLimit: 15, budget: 2000 };
 const SECOND_TRY = { filterLimit: 100, budget: 2000 };
 /** After a second try has failed there is no other for so long, or slow mail would add up. */
 const SECOND_TRY_REST = 1000;
+
+type Try = Pick<EachOptions, 'filterLimit' | 'budget'>;
+
+/** One message on its way through the filters. */
+interface Filtering {
+  readonly message: Message;
+  readonly contexts: readonly ArrivalContext[];
+  /** Grows until there is one for each context. */
+  readonly results: RunResult[];
+  readonly sessionOf: () => ScanSession;
+}
 
 /** RFC 9562 version 7. Ids that rise with time go to the end of their index. */
 function newMessageId(): string {
@@ -71,12 +82,14 @@ export class FilterRunner {
 
   /** One run for each context. Rejects for any fault that is not a filter's own. */
   async run(message: Message, contexts: readonly ArrivalContext[]): Promise<FilterRun[]> {
-    const session = new ScanSession(this.set.settings.scanners, true);
-    let results: RunResult[];
+    const results: RunResult[] = [];
+    // Most mail has no file that a filter asks about.
+    let session: ScanSession | undefined;
+    const sessionOf = () => (session ??= new ScanSession(this.set.settings.scanners, true));
     try {
-      results = await this.#results(message, contexts, session);
+      await this.#filter({ message, contexts, results, sessionOf });
     } finally {
-      await session.close();
+      if (session) await session.close();
     }
     const { revision } = this;
     return contexts.map((context, index) => {
@@ -90,45 +103,42 @@ export class FilterRunner {
     this.#workers?.retire();
   }
 
-  async #results(
-    message: Message,
-    contexts: readonly ArrivalContext[],
-    session: ScanSession,
-  ): Promise<RunResult[]> {
-    const results: RunResult[] = [];
-    const ask = this.#workers ? askingAtMost(LARGEST_IN_PLACE, session.ask) : session.ask;
-    const scans = new Scans(this.set.settings.scanners, ask);
+  async #filter({ message, contexts, results, sessionOf }: Filtering): Promise<void> {
+    const workers = this.#workers;
+    const ask: Ask = (job, contents) => sessionOf().ask(job, contents);
+    const { scanners } = this.set.settings;
+    const scans = new Scans(scanners, workers ? askingAtMost(LARGEST_IN_PLACE, ask) : ask);
     const timeLimit = this.config.limits.filter_time;
     const take = (result: RunResult) => results.push(result) < contexts.length;
     /** Goes on from the last result. */
-    const inPlace = ({ filterLimit, budget }: Pick<EachOptions, 'filterLimit' | 'budget'>) => {
-      const options = { timeLimit, scans, filterLimit, budget };
+    const inPlace = ({ filterLimit, budget }: Try, spent?: EachOptions['spent']) => {
+      const options = { timeLimit, scans, filterLimit, budget, spent };
       const rest = contexts.slice(results.length);
       return runEach(this.set, message, rest, this.store.history, options, take);
     };
     const hasFilters = contexts.some(({ direction }) => this.set.active[direction].length > 0);
-    if (!this.#workers || !hasFilters) {
-      await inPlace({});
-      return results;
-    }
+    if (!workers || !hasFilters) return inPlace({});
 
     const isSmall = message.original.length <= LARGEST_IN_PLACE;
-    const isCrowded = isSmall && this.#load.isHeavy && (await this.#load.queue());
-    const isShared = isCrowded && this.#workers.hasSpareThread;
-    if (isCrowded) this.#workers.startAhead();
+    const isShared = isSmall && this.#load.isHeavy && (await this.#canShare(workers));
     if (isSmall && !isShared) {
-      const startedAt = busyTime();
-      await inPlace(FIRST_TRY);
-      this.#load.noteRun(busyTime() - startedAt);
-      if (results.length === contexts.length) return results;
+      await inPlace(FIRST_TRY, this.#load.noteRun);
+      if (results.length === contexts.length) return;
       await takeTurn();
       if (performance.now() >= this.#nextSecondTryAt) {
         await inPlace(SECOND_TRY);
-        if (results.length === contexts.length) return results;
+        if (results.length === contexts.length) return;
         this.#nextSecondTryAt = performance.now() + SECOND_TRY_REST;
       }
     }
     const rest = contexts.slice(results.length);
-    return results.concat(await this.#workers.run(message.original, rest, session, isShared));
+    results.push(...(await workers.run(message.original, rest, sessionOf(), isShared)));
+  }
+
+  /** Waits for the message's turn, and tells whether a thread should take it from this one. */
+  async #canShare(workers: FilterWorkers): Promise<boolean> {
+    if (!(await this.#load.queue())) return false;
+    workers.startAhead();
+    return workers.hasSpareThread;
   }
 }

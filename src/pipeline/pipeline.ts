@@ -10,7 +10,7 @@ import { type Content, contentOf } from '../store/content.js';
 import type { FilterRun, NewMail } from '../store/records.js';
 import { CommitInDoubt, type Store } from '../store/store.js';
 import { type DeliveryRecord, withDelivery } from '../store/stored-message.js';
-import { mapInTurns } from '../system/turns.js';
+import { endOfTurn, mapInTurns } from '../system/turns.js';
 import { contextsOf } from './arrival-context.js';
 import {
   deliversAnywhere,
@@ -53,6 +53,7 @@ export class Pipeline implements Receiver {
   async receive(arrival: Arrival, content?: Content): Promise<readonly Answer[]> {
     const { store, observer } = this.parts;
     const startedAt = performance.now();
+    await endOfTurn();
     const message = Message.parse(arrival.bytes);
     let dispositions: readonly Disposition[];
     try {

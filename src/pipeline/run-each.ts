@@ -12,7 +12,7 @@ export type RunResult = Pick<FilterRun, 'verdict' | 'historyHorizon'>;
 
 export interface EachOptions extends Pick<
   RunOptions,
-  'filterLimit' | 'scans' | 'stopAt' | 'reached'
+  'filterLimit' | 'scans' | 'stopAt' | 'reached' | 'spent'
 > {
   /** Milliseconds for each identity: `limits.filter_time`. */
   readonly timeLimit: number;
@@ -32,7 +32,7 @@ export async function runEach(
   message: Message,
   contexts: readonly ArrivalContext[],
   store: History,
-  { timeLimit, budget = Infinity, filterLimit, scans, stopAt, reached }: EachOptions,
+  { timeLimit, budget = Infinity, filterLimit, scans, stopAt, reached, spent }: EachOptions,
   take: (result: RunResult) => boolean,
 ): Promise<void> {
   const history = store.view();
@@ -45,14 +45,14 @@ export async function runEach(
     scans,
     stopAt,
     reached,
+    spent,
     timeLimit: Math.min(timeLimit, budget),
   };
-  const end = performance.now() + budget;
-  const turn = new Turn();
-  for (const [index, context] of contexts.entries()) {
-    if (index > 0 && turn.isOver) {
-      if (performance.now() > end) return;
-      await turn.next();
+  const several = shared && { end: performance.now() + budget, turn: new Turn() };
+  for (const context of contexts) {
+    if (context !== contexts[0] && several?.turn.isOver) {
+      if (performance.now() > several.end) return;
+      await several.turn.next();
     }
     let verdict;
     try {

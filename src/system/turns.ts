@@ -19,6 +19,24 @@ export function takeTurn(): Promise<void> {
   });
 }
 
+let thisTurn: Promise<void> | undefined;
+
+/**
+ * All who wait in one turn of the event loop go on together, and so take their further steps side by
+ * side. A step's code is then fetched into the CPU's cache once for all of them.
+ */
+export function endOfTurn(): Promise<void> {
+  return (thisTurn ??= new Promise((resume) => {
+    setImmediate(() => {
+      thisTurn = undefined;
+      resume();
+    });
+  }));
+}
+
+/** Resolves once all who go side by side have come as far as they can without the event loop. */
+export const endOfStep = (): Promise<void> => new Promise((resume) => process.nextTick(resume));
+
 /** For a loop of short steps: `if (turn.isOver) await turn.next()`. */
 export class Turn {
   #end = performance.now() + TURN;
@@ -39,9 +57,9 @@ export async function mapInTurns<Item, Result>(
   step: (item: Item) => Result,
 ): Promise<Result[]> {
   const results: Result[] = [];
-  const turn = new Turn();
+  const turn = items.length > 1 ? new Turn() : undefined;
   for (const item of items) {
-    if (results.length > 0 && turn.isOver) await turn.next();
+    if (results.length > 0 && turn?.isOver) await turn.next();
     results.push(step(item));
   }
   return results;

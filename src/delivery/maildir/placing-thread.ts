@@ -4,13 +4,20 @@ import { DIRECT_CALLS } from './disk.js';
 import { type Placement, placeFile } from './placing.js';
 
 export interface PlacingJob {
-  readonly placement: Placement;
+  readonly files: readonly (readonly [Placement, size: number])[];
+  /** Of all the files, end to end. */
   readonly bytes: ArrayBuffer;
 }
 
-serveJobs(({ placement, bytes }: PlacingJob) =>
-  placeFile(placement, [Buffer.from(bytes)], DIRECT_CALLS).then(
-    () => true,
-    () => false,
-  ),
-);
+serveJobs(({ files, bytes }: PlacingJob) => {
+  let end = 0;
+  const placing = files.map(([placement, size]) => {
+    const chunk = Buffer.from(bytes, end, size);
+    end += size;
+    return placeFile(placement, [chunk], DIRECT_CALLS).then(
+      () => true,
+      () => false,
+    );
+  });
+  return Promise.all(placing);
+});

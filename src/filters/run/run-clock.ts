@@ -3,29 +3,33 @@ import type { Frame } from '../../language/frame.js';
 import { takeTurn, TURN } from '../../system/turns.js';
 
 export class RunClock {
-  #end: number;
+  /** When the run began, were there no waits in it. */
+  #start = performance.now();
   #turnEnd: number;
 
   constructor(
-    timeLimit = Infinity,
+    private readonly timeLimit = Infinity,
     private readonly filterLimit = Infinity,
   ) {
-    const now = performance.now();
-    this.#end = now + timeLimit;
-    this.#turnEnd = filterLimit === Infinity ? Infinity : now + TURN;
+    this.#turnEnd = filterLimit === Infinity ? Infinity : this.#start + TURN;
+  }
+
+  /** In milliseconds. */
+  get spent(): number {
+    return performance.now() - this.#start;
   }
 
   /** Sets the deadline for the next filter, and gives a promise if that must first wait its turn. */
   start(frame: Frame): Promise<void> | undefined {
     const now = performance.now();
-    frame.deadline = Math.min(this.#end, now + this.filterLimit);
+    frame.deadline = Math.min(this.#start + this.timeLimit, now + this.filterLimit);
     return now < this.#turnEnd ? undefined : this.#pause(frame);
   }
 
   async waitFor(work: Promise<unknown>): Promise<void> {
     const from = performance.now();
     await work;
-    this.#end += performance.now() - from;
+    this.#start += performance.now() - from;
   }
 
   async #pause(frame: Frame): Promise<void> {

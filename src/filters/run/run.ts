@@ -28,6 +28,8 @@ export interface RunOptions {
   readonly scans?: Scans;
   /** Told the position of each filter before it runs. */
   readonly reached?: (filter: number) => void;
+  /** Told the milliseconds that the run took, without its waits. */
+  readonly spent?: (milliseconds: number) => void;
   /** The filter at this position is known to overrun. It fails without being tried. */
   readonly stopAt?: { readonly filter: number; readonly problem: Overrun };
 }
@@ -81,8 +83,9 @@ export async function runFilters(
   set: RunnableSet,
   message: Message,
   context: ArrivalContext,
-  { history, timeLimit, filterLimit, observer, shared, scans, reached, stopAt }: RunOptions = {},
+  options: RunOptions = {},
 ): Promise<Verdict> {
+  const { history, timeLimit, filterLimit, observer, shared, scans, reached, stopAt } = options;
   const key = shared ? sharingKey(set, context) : '';
   const forAnybody = shared?.verdicts.get(key);
   if (forAnybody) return { ...forAnybody, identity: context.identity };
@@ -133,6 +136,7 @@ export async function runFilters(
     }
   }
 
+  options.spent?.(clock.spent);
   const decided = withoutLoops(verdictOf(state, matched, failures, problems), message);
   const verdict = decided.deleted && decided.copies.length > 0 ? copiesAlone(decided) : decided;
   // A run that was stopped has not shown what the filter would have used.
@@ -146,6 +150,7 @@ function verdictOf(
   failures: FilterFailure[],
   problems: string[],
 ): Verdict {
+  const all = draft.message.headerProblems.list.concat(found.list, problems);
   return {
     identity: draft.identity,
     tags: [...draft.tags.values()],
@@ -164,7 +169,7 @@ function verdictOf(
     matched,
     failures,
     stoppedBy: draft.stoppedBy,
-    problems: [...new Set([...draft.message.headerProblems.list, ...found.list, ...problems])],
+    problems: all.length > 1 ? [...new Set(all)] : all,
     unchecked: found.isUnchecked || problems.length > 0,
   };
 }

@@ -10,9 +10,6 @@ const HEAVY_RUN = 1.5;
  */
 const LEAD = 200;
 
-/** A clock that stops while this thread has nothing to do, as when it waits for a scan. */
-export const busyTime = (): number => performance.now() - performance.nodeTiming.idleTime;
-
 export class FilterLoad {
   #lead = 0;
   #waiting = 0;
@@ -23,10 +20,10 @@ export class FilterLoad {
     return this.#lead >= LEAD && this.cores > 1;
   }
 
-  noteRun(milliseconds: number): void {
+  readonly noteRun = (milliseconds: number): void => {
     const lead = this.#lead + (milliseconds > HEAVY_RUN ? 1 : -1);
     this.#lead = Math.min(Math.max(lead, 0), 2 * LEAD);
-  }
+  };
 
   /**
    * Lets one message start in each turn of the event loop, so a thread that has finished is seen

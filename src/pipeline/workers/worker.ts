@@ -14,7 +14,7 @@ export interface WorkerSetup {
   readonly database: StoreSettings;
 }
 
-export interface WorkerTask extends Omit<EachOptions, 'reached' | 'scans'> {
+export interface WorkerTask extends Omit<EachOptions, 'reached' | 'scans' | 'spent'> {
   /** A Buffer reaches another thread as a plain Uint8Array. */
   readonly bytes: Uint8Array;
   readonly contexts: readonly ArrivalContext[];

@@ -4,13 +4,11 @@
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SideThread, THREAD_ENDED } from '../../../system/side-thread.js';
+import { endOfStep } from '../../../system/turns.js';
 import { CommitInDoubt } from '../../store.js';
 import { type Database, GATHERING_TURNS } from '../database.js';
 import { type ArrivalRows, insertArrival } from '../insert-arrival.js';
 import { type Failures, pack, type PackedGroup, unpackError } from './packing.js';
-
-/** So many messages go to the side thread without waiting for more. */
-const WORTH_A_COMMIT = 3;
 
 interface Waiting {
   readonly rows: ArrivalRows;
@@ -21,8 +19,7 @@ interface Waiting {
 export class ArrivalWriter {
   readonly #thread: SideThread<PackedGroup, Failures>;
   #queue: Waiting[] = [];
-  #isGathering = false;
-  #committing: Promise<void> | undefined;
+  #draining: Promise<void> | undefined;
   #lastGroupSize = 0;
   /** Whether either of the last two groups had more than one message. */
   #isStreaming = false;
@@ -35,13 +32,14 @@ export class ArrivalWriter {
   write(rows: ArrivalRows): Promise<void> {
     return new Promise((resolve, reject) => {
       this.#queue.push({ rows, resolve, reject });
-      if (this.#committing && this.#queue.length >= WORTH_A_COMMIT) this.#thread.collect();
-      this.#advance();
+      this.#draining ??= this.#drain();
+      // The last commit may be over, and this thread too busy to have heard.
+      if (this.#queue.length === 1) this.#thread.collect();
     });
   }
 
   async close(): Promise<void> {
-    while (this.#committing ?? this.#isGathering) await (this.#committing ?? nextTurn());
+    await this.#draining;
     await this.#thread.end();
   }
 
@@ -49,32 +47,21 @@ export class ArrivalWriter {
     return this.#thread.isReady && this.#isStreaming;
   }
 
-  /** Were a group to wait for all clients, nothing would be left to filter during its commit. */
-  #advance(): void {
-    if (this.#committing || this.#queue.length === 0) return;
-    if (this.#usesThread && this.#queue.length >= WORTH_A_COMMIT) this.#commitQueue();
-    else if (!this.#isGathering) void this.#gather();
-  }
-
-  async #gather(): Promise<void> {
-    this.#isGathering = true;
-    for (let turn = 0; turn < GATHERING_TURNS; turn++) await nextTurn();
-    this.#isGathering = false;
-    if (!this.#committing && this.#queue.length > 0) this.#commitQueue();
-  }
-
-  #commitQueue(): void {
-    const group = this.#queue;
-    this.#queue = [];
-    this.#isStreaming = group.length > 1 || this.#lastGroupSize > 1;
-    this.#lastGroupSize = group.length;
-    if (group.length > 1) this.#thread.noteCrowd(group.length);
-    this.#committing = (this.#usesThread ? this.#commitAside(group) : this.#commitInPlace(group))
-      .catch((error: unknown) => group.forEach(({ reject }) => reject(error)))
-      .then(() => {
-        this.#committing = undefined;
-        this.#advance();
-      });
+  async #drain(): Promise<void> {
+    do {
+      // Were a group to wait for all clients, nothing would be left to filter during its commit.
+      if (this.#usesThread) await endOfStep();
+      else for (let turn = 0; turn < GATHERING_TURNS; turn++) await nextTurn();
+      const group = this.#queue;
+      this.#queue = [];
+      this.#isStreaming = group.length > 1 || this.#lastGroupSize > 1;
+      this.#lastGroupSize = group.length;
+      if (group.length > 1) this.#thread.noteCrowd(group.length);
+      await (this.#usesThread ? this.#commitAside(group) : this.#commitInPlace(group)).catch(
+        (error: unknown) => group.forEach(({ reject }) => reject(error)),
+      );
+    } while (this.#queue.length > 0);
+    this.#draining = undefined;
   }
 
   async #commitInPlace(group: readonly Waiting[]): Promise<void> {
