@@ -1,38 +1,49 @@
-/** The imported messages that are on their way to the store. One batch fills as the last is committed. */
+/** The imported messages that are on their way to the store. Batches fill as earlier ones are committed. */
+import { endOfTurn } from '../../system/turns.js';
 
-const BATCH_MESSAGES = 64;
-const BATCH_BYTES = 4 * 1024 * 1024;
+/** The pipeline starts on so many messages at a time. */
+const BATCH = 64;
+/** Enough to go on with during a commit that also writes a checkpoint. */
+const MOST_MESSAGES = 4 * BATCH;
+const MOST_BYTES = 8 * 1024 * 1024;
 
 export class Batches {
-  /** By hash: a repeat of one of these is not in the store yet. */
-  #filling = new Map<string, Promise<unknown>>();
-  #committing = new Map<string, Promise<unknown>>();
+  /** By hash, oldest first. A repeat of one of these may not be in the store yet. */
+  readonly #underWay = new Map<string, { storing: Promise<unknown>; bytes: number }>();
+  readonly #mostMessages: number;
   #bytes = 0;
+  #count = 0;
 
   /** @param isOneByOne Each message is stored before the next is taken. */
-  constructor(private readonly isOneByOne: boolean) {}
+  constructor(isOneByOne: boolean) {
+    this.#mostMessages = isOneByOne ? 0 : MOST_MESSAGES;
+  }
 
   has(hash: string): boolean {
-    return this.#filling.has(hash) || this.#committing.has(hash);
+    return this.#underWay.has(hash);
   }
 
   /** Resolves when there is room for another. */
   async add(hash: string, bytes: number, storing: Promise<unknown>): Promise<void> {
-    if (this.isOneByOne) {
-      await storing;
-      return;
-    }
-    this.#filling.set(hash, storing);
+    this.#underWay.set(hash, { storing, bytes });
     this.#bytes += bytes;
-    if (this.#filling.size < BATCH_MESSAGES && this.#bytes < BATCH_BYTES) return;
-    // A very large message is not kept in memory beside the next.
-    await (this.#bytes > 2 * BATCH_BYTES ? this.finish() : Promise.all(this.#committing.values()));
-    this.#committing = this.#filling;
-    this.#filling = new Map();
-    this.#bytes = 0;
+    const endsBatch = ++this.#count % BATCH === 0;
+    if (endsBatch) await endOfTurn();
+    if (endsBatch || this.#mostMessages === 0 || this.#bytes > MOST_BYTES) {
+      await this.#shrinkTo(this.#mostMessages);
+    }
   }
 
-  async finish(): Promise<void> {
-    await Promise.all([...this.#committing.values(), ...this.#filling.values()]);
+  finish(): Promise<void> {
+    return this.#shrinkTo(0);
+  }
+
+  async #shrinkTo(messages: number): Promise<void> {
+    for (const [hash, { storing, bytes }] of this.#underWay) {
+      if (this.#underWay.size <= messages && this.#bytes <= MOST_BYTES) return;
+      await storing;
+      this.#underWay.delete(hash);
+      this.#bytes -= bytes;
+    }
   }
 }
