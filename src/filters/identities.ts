@@ -104,6 +104,7 @@ export class Identities {
 
   /** The entry that this is a subaddress of. Where delimiters differ, the longest name wins. */
   #baseEntry(address: string): string | undefined {
+    if (this.#delimiters.length === 0) return undefined;
     const entries = this.#delimiters.flatMap((delimiter) => {
       const entry = this.#entry(withoutSubaddress(address, delimiter));
       return entry !== undefined && this.delimiterOf(entry) === delimiter ? [entry] : [];

@@ -137,6 +137,15 @@ export function applying<const Parameters extends readonly Parameter[]>(
     parameters,
     build(call) {
       const operands = parameters.map((parameter, index) => operandFor(call, parameter, index));
+      const [first] = operands;
+      const [read] = readers;
+      if (operands.length === 0) return (frame) => applyTo(frame);
+      if (operands.length === 1 && first && read) {
+        return (frame) => {
+          const only = read(first(frame));
+          return only === UNUSABLE ? null : applyTo(only, frame);
+        };
+      }
       return (frame) => {
         const args = new Array<unknown>(operands.length + 1);
         for (let index = 0; index < operands.length; index++) {

@@ -92,7 +92,8 @@ export function record<Source>(
   declared: Readonly<Record<string, Field<Source>>>,
 ): RecordType<Source> {
   const fields = new Map(Object.entries(declared));
-  const layout = { fields, slots: new Map([...fields.keys()].map((key, slot) => [key, slot])) };
+  const slots = new Map([...fields.keys()].map((key, slot) => [key, slot]));
+  const layout = { fields, slots, bySlot: [...fields.values()] };
   return {
     kind: 'record',
     name,
@@ -107,6 +108,7 @@ interface Layout<Source> {
   readonly fields: ReadonlyMap<string, Field<Source>>;
   /** Where a record keeps each field's value. */
   readonly slots: ReadonlyMap<string, number>;
+  readonly bySlot: readonly Field<Source>[];
 }
 
 class LazyRecord<Source> extends RecordValue {
@@ -122,13 +124,13 @@ class LazyRecord<Source> extends RecordValue {
 
   get(name: string): Value {
     const slot = this.layout.slots.get(name);
-    return slot === undefined ? null : this.at(slot, name);
+    return slot === undefined ? null : this.at(slot);
   }
 
-  at(slot: number, name: string): Value {
+  at(slot: number): Value {
     const known = this.#known[slot];
     if (known !== undefined) return known;
-    return (this.#known[slot] = this.layout.fields.get(name)?.read(this.source) ?? null);
+    return (this.#known[slot] = this.layout.bySlot[slot]?.read(this.source) ?? null);
   }
 
   keys(): Iterable<string> {
@@ -148,7 +150,7 @@ export function memberReader<Input>(
   return (input) => {
     const target = read(input);
     const isExpected = target instanceof LazyRecord && target.layout.fields === fields;
-    return isExpected ? target.at(slot, name) : memberOf(target, name);
+    return isExpected ? target.at(slot) : memberOf(target, name);
   };
 }
 

@@ -47,10 +47,10 @@ export class Workspace {
   }
 
   /** Makes room for every slot. V8 would turn an array that is filled out of order into a hash table. */
-  prepare({ values, haystacks, columns }: Frame): void {
-    values.length = this.#valueSlots.size;
-    haystacks.length = this.#haystackSlots.size;
-    columns.length = this.#columnSlots.size;
+  prepare(frame: Frame): void {
+    frame.values = withLength(frame.values, this.#valueSlots.size);
+    frame.haystacks = withLength(frame.haystacks, this.#haystackSlots.size);
+    frame.columns = withLength(frame.columns, this.#columnSlots.size);
   }
 
   haystackSlot(id: number): number {
@@ -71,6 +71,10 @@ export class Workspace {
     this.#pools.set(id, pools);
     return pools;
   }
+}
+
+function withLength<Slot>(slots: Slot[], length: number): Slot[] {
+  return slots.length === 0 ? new Array<Slot>(length) : Object.assign(slots, { length });
 }
 
 function allocate<Key>(numbers: Map<Key, number>, key: Key): number {

@@ -21,9 +21,11 @@ const PLAIN_ADDRESS = /^(?:[\w+-]+(?:\.[\w+-]+){0,9})?@[\w.-]+$/;
 /** Node converts a domain as part of a URL, and would stop at a "/" or decode a "%". */
 const HOST_NAME = /^[\w.\x80-\uffff-]{1,255}$/;
 
+const isQuoted = (text: string) => text[0] === '"' && QUOTED_STRING.test(text);
+
 export function splitAddress(address: string): AddressParts {
   const at = address.lastIndexOf('@');
-  if (at < 0 || QUOTED_STRING.test(address)) return { local: address, domain: '' };
+  if (at < 0 || isQuoted(address)) return { local: address, domain: '' };
   return { local: address.slice(0, at), domain: address.slice(at + 1) };
 }
 
@@ -32,7 +34,7 @@ export const joinAddress = (local: string, domain: string): string =>
 
 /** What a local part stands for: `"my shop"` is `my shop`. */
 export const unquoted = (local: string): string =>
-  QUOTED_STRING.test(local) ? local.slice(1, -1).replace(/\\(.)/gs, '$1') : local;
+  isQuoted(local) ? local.slice(1, -1).replace(/\\(.)/gs, '$1') : local;
 
 /** The local part for a name, in quotes only if it needs them. */
 export const quoted = (name: string): string =>
@@ -67,6 +69,7 @@ export function spellingsOf(address: string): string[] {
 
 /** `desk@…` for `desk+news@…` (RFC 5233). A delimiter that opens the name starts no subaddress. */
 export function withoutSubaddress(address: string, delimiter = ''): string {
+  if (delimiter === '') return address;
   const { local, domain } = splitAddress(address);
   const name = unquoted(local);
   const end = name.indexOf(delimiter);

@@ -16,7 +16,7 @@ const WRITTEN_OUT = /\b(?:(?:https?|ftp):\/\/|mailto:|(?<![@./-])www\.)[^\s<>"]+
 /** Stops just past the limit, so that `distinctLinks` can tell. */
 export function findLinks(text: string): Link[] {
   // This is asked of every line, and `matchAll` copies its pattern first.
-  if (text.search(WRITTEN_OUT) < 0) return [];
+  if (!/:\/\/|mailto:|www\./i.test(text)) return [];
   const found = new Set<string>();
   for (const [written] of text.matchAll(WRITTEN_OUT)) {
     if (found.add(withoutPunctuation(written)).size > MOST_LINKS) break;

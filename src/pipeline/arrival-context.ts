@@ -16,9 +16,10 @@ type Origin = Pick<Arrival, 'direction' | 'envelope' | 'identity' | 'receivedAt'
 export function contextsOf(config: Config, message: Message, origin: Origin): ArrivalContext[] {
   const { direction, receivedAt: now = Date.now() } = origin;
   const envelope = origin.envelope ?? envelopeInHeader(config, message, origin);
-  const unfiltered = new Set(unfilteredRecipients(config, origin));
-  const owners =
-    direction === 'out' ? [envelope.from] : envelope.to.filter((to) => !unfiltered.has(to));
+  const filtered = origin.intake?.delivers
+    ? envelope.to.filter((to) => isIdentity(config, to))
+    : envelope.to;
+  const owners = direction === 'out' ? [envelope.from] : filtered;
   const addresses = origin.identity === undefined ? owners : [origin.identity];
   const groups = addresses.length > 1 ? [...groupedByAddress(addresses).values()] : [addresses];
   return groups.map(([address = '']) => {
@@ -46,6 +47,7 @@ export function unfilteredRecipients(
 /** Those of the envelope that an identity's copy is for, as they were written. Never none. */
 export function recipientsOf({ identity, direction, envelope }: ArrivalContext): readonly string[] {
   if (direction === 'out') return envelope.to.length > 0 ? envelope.to : [''];
+  if (envelope.to.length === 1 && envelope.to[0] === identity) return envelope.to;
   return groupedByAddress(envelope.to).get(canonicalAddress(identity)) ?? [identity];
 }
 

@@ -119,10 +119,9 @@ export class DeliveryRouter {
       batch.push({ run, destination, verdict, recipients: recipientsOf(run.context) });
       batches.set(target, batch);
     }
-    const delivering = Array.from(batches, ([target, copies]) =>
-      handOver(original, copies, target),
-    );
-    return (await Promise.all(delivering)).flat();
+    const delivering: Promise<Delivery[]>[] = [];
+    for (const [target, copies] of batches) delivering.push(handOver(original, copies, target));
+    return delivering.length > 1 ? (await Promise.all(delivering)).flat() : (delivering[0] ?? []);
   }
 
   /** One that has a token goes through the smarthost. */

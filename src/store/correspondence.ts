@@ -16,18 +16,19 @@ export interface Correspondence extends HistoryCutoff {
   readonly correspondents: readonly Correspondent[];
 }
 
+const inRole = (role: Role, { domain, local }: Party): Correspondent => ({ role, domain, local });
+
 function withDomain(role: Role, party: Party | undefined): Correspondent[] {
-  return party ? [party.local, ''].map((local) => ({ role, domain: party.domain, local })) : [];
+  return party ? [inRole(role, party), inRole(role, { domain: party.domain, local: '' })] : [];
 }
 
 export function authorsOf(message: Message): Correspondent[] {
   const sender = partyIn(message, 'from');
   const replyTo = partyIn(message, 'reply-to');
   const isAnother = replyTo?.local !== sender?.local || replyTo?.domain !== sender?.domain;
-  return [
-    ...withDomain('sender', sender),
-    ...(isAnother ? withDomain('reply-to', replyTo).slice(0, 1) : []),
-  ];
+  const authors = withDomain('sender', sender);
+  if (replyTo && isAnother) authors.push(inRole('reply-to', replyTo));
+  return authors;
 }
 
 function correspondentsOf(

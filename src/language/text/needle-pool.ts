@@ -8,7 +8,15 @@ const GRAM = 4;
 /** With fewer, seeking each on its own is faster. */
 const FEWEST_NEEDLES = 4;
 
-/** A gram holds the low bytes of the last four characters. This adds one and drops the oldest. */
+/** Comparisons beyond one for each character, of which a long list needs many even in plain prose. */
+const MOST_SPARE_COMPARISONS = 2_000_000;
+
+/** A text is read from here a block at a time, which is much quicker than from its string. */
+const BLOCK = 16 * 1024;
+const lowBytes = Buffer.allocUnsafeSlow(BLOCK + GRAM - 1);
+const grams = new DataView(lowBytes.buffer);
+
+/** A gram holds the low bytes of four characters. This adds one and drops the oldest. */
 const shifted = (gram: number, code: number) => (gram << 8) | (code & 0xff);
 const hashOf = (gram: number, bits: number) => Math.imul(gram, 0x9e3779b1) >>> (32 - bits);
 
@@ -61,30 +69,43 @@ export class NeedlePool implements Pool {
   candidates(haystack: Haystack): number[] | null {
     const needles = this.#needles;
     if (needles.length < FEWEST_NEEDLES) return null;
-    const { bits, taken, heads, entries } = (this.#table ??= tableOf(needles));
+    const table = (this.#table ??= tableOf(needles));
+    const { heads, entries } = table;
     const text = this.form === 'text' ? haystack.text : haystack.folded;
     const { length } = text;
     const found: number[] = [];
     // A text full of the needles' first characters would cost a comparison for each needle at
     // each position. Then the pool gives up, and the needles are sought one by one.
-    let comparisonsLeft = length + needles.length;
-    for (let at = 0, gram = 0; at < length; at++) {
-      gram = shifted(gram, text.charCodeAt(at));
-      const hash = hashOf(gram, bits);
-      if (((taken[hash >>> 5] as number) & (1 << hash)) === 0) continue;
-      for (let link = heads[hash >>> 5] as number; link > 0;) {
-        if (comparisonsLeft-- === 0) return null;
-        const entry = link - 1;
-        const start = at + 1 - GRAM;
-        const end = start + (entries[4 * entry + 2] as number);
-        const isLikely =
-          entries[4 * entry + 1] === gram &&
-          end <= length &&
-          entries[4 * entry + 3] === text.charCodeAt(end - 1);
-        if (isLikely && text.startsWith(needles[entry] as string, start)) found.push(entry);
-        link = entries[4 * entry] as number;
+    let comparisonsLeft =
+      length + needles.length + Math.min((length * needles.length) / 64, MOST_SPARE_COMPARISONS);
+    for (let from = 0; from + GRAM <= length; from += BLOCK) {
+      const count = lowBytes.write(text.slice(from, from + lowBytes.length), 'latin1') - GRAM + 1;
+      for (let at = nextTaken(table, 0, count); at < count; at = nextTaken(table, at + 1, count)) {
+        const gram = grams.getInt32(at);
+        const start = from + at;
+        for (let link = heads[hashOf(gram, table.bits) >>> 5] as number; link > 0;) {
+          if (--comparisonsLeft < 0) return null;
+          const entry = link - 1;
+          const end = start + (entries[4 * entry + 2] as number);
+          const isLikely =
+            entries[4 * entry + 1] === gram &&
+            end <= length &&
+            entries[4 * entry + 3] === text.charCodeAt(end - 1);
+          if (isLikely && text.startsWith(needles[entry] as string, start)) found.push(entry);
+          link = entries[4 * entry] as number;
+        }
       }
     }
     return found;
   }
+}
+
+/** The next position in the block whose gram has the hash of some needle's, or else `count`. */
+function nextTaken({ bits, taken }: Table, from: number, count: number): number {
+  const view = grams;
+  for (let at = from; at < count; at++) {
+    const hash = hashOf(view.getInt32(at), bits);
+    if (((taken[hash >>> 5] as number) & (1 << hash)) !== 0) return at;
+  }
+  return count;
 }
