@@ -5,7 +5,8 @@ import { setFlagsFromString } from 'node:v8';
  * Node 20 has no tier between baseline code and TurboFan, which by default starts late and inlines
  * much. That suits a few hot loops. A message passes once through hundreds of functions, and
  * compiling those took a third of the CPU for the first thousands of messages. So we have it start
- * sooner and inline less. Later versions of V8 have other flags, and are left as they are.
+ * sooner, inline less and skip its costliest passes. Later versions of V8 have other flags, and are
+ * left as they are.
  *
  * Call it once the modules are loaded: Node's own load more slowly under changed flags.
  */

@@ -44,3 +44,14 @@ test('an endless run of marks is not sorted as a whole', () => {
   const [above, below] = ['\u0305'.repeat(320), '\u0316'.repeat(320)];
   expect(composed(`${above}${below} e\u0301`) === `${above}${below} é`).toBe(true);
 });
+
+test('no character that composing would change is passed over', () => {
+  const wrong = [];
+  for (let code = 0; code <= 0xffff; code++) {
+    const character = String.fromCharCode(code);
+    for (const text of ['e', 'и', 'か', '가'].map((before) => before + character)) {
+      if (composed(text) !== text.normalize('NFC')) wrong.push(text);
+    }
+  }
+  expect(wrong).toEqual([]);
+});

@@ -1,7 +1,8 @@
 /** Under heavy filters a second thread takes some of the mail, and nothing else may show it. */
 import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { RunClock } from '../../dist/filters/run/run-clock.js';
 import { FilterLoad } from '../../dist/pipeline/workers/filter-load.js';
 import { eventually, Installation } from '../support/installation.js';
 import { mail } from '../support/mail.js';
@@ -25,6 +26,19 @@ test.each([
   ['light runs, and then slow ones', [...times(5000, 0.2), ...times(300, 5)], 2, true],
 ])('the load after %s', (_, runs, cores, isHeavy) => {
   expect(loadAfter(runs, cores).isHeavy).toBe(isHeavy);
+});
+
+test("a run's time leaves out what other mail does while it waits", async () => {
+  let now = 1000;
+  const spy = vi.spyOn(performance, 'now').mockImplementation(() => now);
+  onTestFinished(() => spy.mockRestore());
+  const clock = new RunClock(100);
+  now += 1;
+  await clock.waitFor(Promise.resolve().then(() => (now += 500)));
+  now += 2;
+  const frame = {};
+  clock.start(frame);
+  expect([clock.spent, frame.deadline - now]).toEqual([3, 97]);
 });
 
 /** Makes a filter take 3 ms, and notes each message that another thread filters. */

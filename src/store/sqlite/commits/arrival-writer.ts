@@ -10,6 +10,9 @@ import { type Database, GATHERING_TURNS } from '../database.js';
 import { type ArrivalRows, insertArrival } from '../insert-arrival.js';
 import { type Failures, pack, type PackedGroup, unpackError } from './packing.js';
 
+/** After so many groups of one message in a row, mail no longer streams in. */
+const LONE_GROUPS = 6;
+
 interface Waiting {
   readonly rows: ArrivalRows;
   readonly resolve: () => void;
@@ -20,9 +23,7 @@ export class ArrivalWriter {
   readonly #thread: SideThread<PackedGroup, Failures>;
   #queue: Waiting[] = [];
   #draining: Promise<void> | undefined;
-  #lastGroupSize = 0;
-  /** Whether either of the last two groups had more than one message. */
-  #isStreaming = false;
+  #loneGroups = LONE_GROUPS;
 
   constructor(private readonly db: Database) {
     this.#thread = new SideThread(new URL('worker.js', import.meta.url), db.sqlite.name);
@@ -44,7 +45,7 @@ export class ArrivalWriter {
   }
 
   get #usesThread(): boolean {
-    return this.#thread.isReady && this.#isStreaming;
+    return this.#thread.isReady && this.#loneGroups < LONE_GROUPS;
   }
 
   async #drain(): Promise<void> {
@@ -54,8 +55,7 @@ export class ArrivalWriter {
       else for (let turn = 0; turn < GATHERING_TURNS; turn++) await nextTurn();
       const group = this.#queue;
       this.#queue = [];
-      this.#isStreaming = group.length > 1 || this.#lastGroupSize > 1;
-      this.#lastGroupSize = group.length;
+      this.#loneGroups = group.length > 1 ? 0 : this.#loneGroups + 1;
       if (group.length > 1) this.#thread.noteCrowd(group.length);
       await (this.#usesThread ? this.#commitAside(group) : this.#commitInPlace(group)).catch(
         (error: unknown) => group.forEach(({ reject }) => reject(error)),
