@@ -16,10 +16,9 @@ type Origin = Pick<Arrival, 'direction' | 'envelope' | 'identity' | 'receivedAt'
 export function contextsOf(config: Config, message: Message, origin: Origin): ArrivalContext[] {
   const { direction, receivedAt: now = Date.now() } = origin;
   const envelope = origin.envelope ?? envelopeInHeader(config, message, origin);
-  const filtered = origin.intake?.delivers
-    ? envelope.to.filter((to) => isIdentity(config, to))
-    : envelope.to;
-  const owners = direction === 'out' ? [envelope.from] : filtered;
+  const unfiltered = new Set(unfilteredRecipients(config, origin));
+  const owners =
+    direction === 'out' ? [envelope.from] : envelope.to.filter((to) => !unfiltered.has(to));
   const addresses = origin.identity === undefined ? owners : [origin.identity];
   const groups = addresses.length > 1 ? [...groupedByAddress(addresses).values()] : [addresses];
   return groups.map(([address = '']) => {

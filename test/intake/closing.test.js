@@ -96,6 +96,19 @@ test('several messages that are sent without waiting are all answered', async ()
   expect(await site.messages()).toHaveLength(3);
 });
 
+test('during a stop, a message that follows without waiting is neither taken nor stored', async () => {
+  const { site, daemon } = await serve({ protocol: 'smtp', port: 0 });
+  const [busy, idle] = [await SmtpClient.open(daemon.smtp), await SmtpClient.open(daemon.smtp)];
+  await busy.begin();
+  const finished = daemon.stop();
+  expect(await idle.reply()).toMatch(/^421/);
+  const next = `MAIL FROM:<>\r\nRCPT TO:<desk@example.org>\r\nDATA\r\n${mail({ Subject: 'Late' })}`;
+  busy.socket.write(`${mail()}.\r\n${next}.\r\n`);
+  expect(await remainingCodes(busy)).toEqual([250, 421]);
+  expect((await finished).code).toBe(0);
+  expect(await site.messages()).toMatchObject([{ subject: 'Hello' }]);
+});
+
 test('a client that half-closes when idle, or in place of a TLS handshake, is closed', async () => {
   const { daemon } = await serve({ protocol: 'smtp', ...TLS });
   for (const command of ['NOOP', 'MAIL FROM:<>', 'STARTTLS']) {

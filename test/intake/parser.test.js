@@ -18,7 +18,7 @@ async function read(chunks, { limit, later = (next) => next() } = {}) {
       }
       later(next);
     },
-    rest: () => undefined,
+    flush: () => undefined,
   });
   const ended = new Promise((resolve, reject) => parser.on('finish', resolve).on('error', reject));
   for (const chunk of chunks) parser.write(Buffer.from(chunk));

@@ -108,7 +108,7 @@ export class Connection extends SMTPConnection implements Dialogue {
     }
   }
 
-  rest(): void {
+  flush(): void {
     if (this.#unsent !== '' && this._socket.writable) this._socket.write(this.#unsent);
     this.#unsent = '';
   }
@@ -127,7 +127,7 @@ export class Connection extends SMTPConnection implements Dialogue {
   override send(code: number, data?: string | string[] | null, context?: string | false): void {
     if (code === 354 || GO_AHEADS.has(context)) this.#unsent += `${code} ${String(data)}\r\n`;
     else {
-      this.rest();
+      this.flush();
       super.send(code, data, context);
     }
   }

@@ -17,8 +17,8 @@ const STEPS_PER_TURN = 100;
 export interface Dialogue {
   /** Nothing more is read until it calls `next`. */
   obey(command: string, next: () => void): void;
-  /** All that can be read for now has been. */
-  rest(): void;
+  /** Called when all that can be read for now has been, to send the replies. */
+  flush(): void;
 }
 
 export class Parser extends SMTPStream {
@@ -60,7 +60,7 @@ export class Parser extends SMTPStream {
   override _flushData(): void {
     if (this.isClosed || this.#data || this.#position === this.#input.length) return;
     this.dialogue.obey(this.#input.toString('utf8', this.#position), () => undefined);
-    this.dialogue.rest();
+    this.dialogue.flush();
   }
 
   readonly #next = () => {
@@ -80,7 +80,7 @@ export class Parser extends SMTPStream {
       }
     }
     this.#isReading = false;
-    this.dialogue.rest();
+    this.dialogue.flush();
     if (this.#isWaiting) return;
     const fetch = this.#fetch;
     this.#fetch = undefined;

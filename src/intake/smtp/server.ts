@@ -166,6 +166,8 @@ export class SmtpIntake extends SMTPServer implements Intake {
     try {
       const answers = await this.#answersTo(data, connection);
       connection.isInData = false;
+      // The reply lets the parser read on, and a message that follows would be stored unanswered.
+      if (this.#isStopping && connection._parser) connection._parser.isClosed = true;
       if (answers) reply(null, answers.map(libraryReply));
       if (this.#isStopping) connection.dismiss(STOPPING);
     } catch (error) {

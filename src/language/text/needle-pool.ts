@@ -102,6 +102,7 @@ export class NeedlePool implements Pool {
 
 /** The next position in the block whose gram has the hash of some needle's, or else `count`. */
 function nextTaken({ bits, taken }: Table, from: number, count: number): number {
+  // V8 would load a module's constant again on each turn.
   const view = grams;
   for (let at = from; at < count; at++) {
     const hash = hashOf(view.getInt32(at), bits);
