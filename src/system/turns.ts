@@ -2,6 +2,7 @@
  * Long work shares the thread that serves clients by taking turns. One waiter goes on in each turn
  * of the event loop, so a client waits no longer for ten long jobs than for one.
  */
+import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** Milliseconds of work in one turn. */
 export const TURN = 8;
@@ -23,7 +24,7 @@ let thisTurn: Promise<void> | undefined;
 
 /**
  * All who wait in one turn of the event loop go on together, and so take their further steps side by
- * side. A step's code is then fetched into the CPU's cache once for all of them.
+ * side. That takes less time, probably because a step's code is still in the CPU's cache.
  */
 export function endOfTurn(): Promise<void> {
   return (thisTurn ??= new Promise((resume) => {
@@ -32,6 +33,13 @@ export function endOfTurn(): Promise<void> {
       resume();
     });
   }));
+}
+
+const GATHERING_TURNS = 3;
+
+/** Clients that are a step behind catch up meanwhile, and can share a commit. An idle turn costs nothing. */
+export async function waitForStragglers(): Promise<void> {
+  for (let turn = 0; turn < GATHERING_TURNS; turn++) await nextTurn();
 }
 
 /** Resolves once all who go side by side have come as far as they can without the event loop. */

@@ -57,6 +57,11 @@ export class Connection extends SMTPConnection implements Dialogue {
     super(server, socket, options);
   }
 
+  /** From the 354 until the final dot. */
+  get isReadingData(): boolean {
+    return Boolean(this._parser && this._parser._dataMode);
+  }
+
   /** What XFORWARD said holds for one transaction. */
   takeEnvelope(from: string): Envelope {
     const { clientIp = this.peer.address, helo = this.hostNameAppearsAs } = this.#forwarded;
@@ -70,6 +75,11 @@ export class Connection extends SMTPConnection implements Dialogue {
     };
   }
 
+  /** What the client has sent ahead is left unread. */
+  stopReading(): void {
+    if (this._parser) this._parser.isClosed = true;
+  }
+
   /** Says 421, and does not wait for the client to close its side. */
   dismiss(text: string): void {
     this.send(421, text);
@@ -80,7 +90,7 @@ export class Connection extends SMTPConnection implements Dialogue {
   limitData(milliseconds: number): void {
     this.#dataTimer?.refresh();
     this.#dataTimer ??= setTimeout(() => {
-      if (this._parser && this._parser._dataMode) this.dismiss('The message took too long');
+      if (this.isReadingData) this.dismiss('The message took too long');
     }, milliseconds);
   }
 

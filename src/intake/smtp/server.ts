@@ -154,8 +154,7 @@ export class SmtpIntake extends SMTPServer implements Intake {
     const connections = [...this.connections] as Connection[];
     for (const connection of connections) if (!connection.isInData) connection.dismiss(STOPPING);
     const patience = setTimeout(() => {
-      for (const { _parser, _socket } of connections)
-        if (_parser && _parser._dataMode) _socket.destroy();
+      for (const one of connections) if (one.isReadingData) one._socket.destroy();
     }, STOP_PATIENCE);
     await Promise.all(this.#transactions);
     clearTimeout(patience);
@@ -167,7 +166,7 @@ export class SmtpIntake extends SMTPServer implements Intake {
       const answers = await this.#answersTo(data, connection);
       connection.isInData = false;
       // The reply lets the parser read on, and a message that follows would be stored unanswered.
-      if (this.#isStopping && connection._parser) connection._parser.isClosed = true;
+      if (this.#isStopping) connection.stopReading();
       if (answers) reply(null, answers.map(libraryReply));
       if (this.#isStopping) connection.dismiss(STOPPING);
     } catch (error) {

@@ -1,8 +1,7 @@
 /** Stores messages that have arrived. Those that come while one commit is being made share the next. */
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isKept } from '../../filters/verdict.js';
 import { spellingsOf } from '../../message/canonical-address.js';
-import { mapInTurns } from '../../system/turns.js';
+import { mapInTurns, waitForStragglers } from '../../system/turns.js';
 import type { Content } from '../content.js';
 import { correspondenceOf } from '../correspondence.js';
 import { countInto } from '../counts.js';
@@ -20,7 +19,6 @@ import { jsonLiteral, timestamp } from './values.js';
 /** Of one commit, unless a single message has more. */
 const MOST_BYTES = 4 * PIECE;
 const MOST_COPIES = 500;
-const GATHERING_TURNS = 3;
 const COMMITS_PER_SUM = 256;
 
 interface Prepared {
@@ -77,8 +75,7 @@ export class PostgresArrivals implements Arrivals {
 
   async #drain(): Promise<void> {
     this.#isWriting = true;
-    // Clients that are a step behind catch up, and share the commit. An idle turn costs nothing.
-    for (let turn = 0; turn < GATHERING_TURNS; turn++) await nextTurn();
+    await waitForStragglers();
     while (this.#queue.length > 0) {
       await this.#commit(this.#nextGroup());
       // By chance, since a process may store only one message. A sum that fails is made next time.

@@ -9,7 +9,7 @@ import { afterRefilter } from '../transitions.js';
 import { fileBacklog } from './backlog.js';
 import { releaseContent } from './contents.js';
 import type { Database } from './database.js';
-import { longValueReader, longValueWriter, releaseLongValue } from './long-values.js';
+import { insertLongValue, isLong, longValueReader, releaseLongValue } from './long-values.js';
 import { enqueue } from './outbox.js';
 import { markReleased } from './releases.js';
 import { fromRow, type MessageRow, verdictColumns } from './rows.js';
@@ -78,10 +78,11 @@ export class SqliteAmendments implements Amendments {
       const after = afterRefilter(before, outcome, revision);
       const { delivery } = after;
       const decided = verdictColumns(after);
-      const longEdits = longValueWriter(this.db)(decided.header_edits);
+      const edits = decided.header_edits;
+      const longEdits = isLong(edits) ? insertLongValue(this.db, edits) : null;
       update.run({
         ...decided,
-        header_edits: longEdits === null ? decided.header_edits : '[]',
+        header_edits: longEdits === null ? edits : '[]',
         long_edits: longEdits,
         delivery: Object.keys(delivery).length > 0 ? JSON.stringify(delivery) : null,
         number,

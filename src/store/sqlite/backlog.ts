@@ -10,24 +10,14 @@ import { insertCorrespondence } from './correspondents.js';
 import type { Database } from './database.js';
 import { indexTags } from './tag-index.js';
 
+/** Stored as JSON. The first release laid it out so, and its entries may still be waiting. */
 export interface BacklogEntry extends Counted {
-  readonly correspondence?: Correspondence;
+  readonly message?: { readonly correspondence?: Correspondence };
   /** By `tagKey`. */
   readonly tags: readonly string[];
 }
 
-/** The first release laid an entry out so, and its own may still be waiting. */
-interface WrittenEntry extends Omit<BacklogEntry, 'correspondence'> {
-  readonly message?: { readonly correspondence?: Correspondence };
-}
-
 const LONGEST_BACKLOG = 512;
-
-export function backlogEntry(entry: BacklogEntry): string {
-  const { correspondence, receivedAt, tags, matched, failures } = entry;
-  const message = correspondence && { correspondence };
-  return JSON.stringify({ message, receivedAt, tags, matched, failures } satisfies WrittenEntry);
-}
 
 /** Inside a write. `message` is null for one that is counted and not stored. */
 export function addToBacklog(db: Database, message: number | bigint | null, entry: string): void {
@@ -35,13 +25,13 @@ export function addToBacklog(db: Database, message: number | bigint | null, entr
   if (insert.run(message, entry).lastInsertRowid >= LONGEST_BACKLOG) fileBacklog(db);
 }
 
-export function readBacklog(db: Database): (WrittenEntry & { number: number | null })[] {
+export function readBacklog(db: Database): (BacklogEntry & { number: number | null })[] {
   const select = db.sql<[number | null, string]>(
     'SELECT message, entry FROM backlog ORDER BY rowid',
   );
   const rows = select.raw().all();
   return rows.map(([number, entry]) =>
-    Object.assign(JSON.parse(entry) as WrittenEntry, { number }),
+    Object.assign(JSON.parse(entry) as BacklogEntry, { number }),
   );
 }
 

@@ -1,16 +1,15 @@
 /** One connection to SQLite, with group commit. Nothing outside this directory sees it. */
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
+import { waitForStragglers } from '../../system/turns.js';
 import { migrate, SCHEMA_VERSION, schemaVersionOf } from './migrations.js';
 import { StoreError } from '../store.js';
 
 /** How long a write waits for another process's lock, in milliseconds. */
 const LOCK_PATIENCE = 5000;
 const LOCK_POLL = 2;
-/** Writers that are a step behind catch up in these, and share the commit. An idle turn costs nothing. */
-export const GATHERING_TURNS = 3;
 
 interface Write {
   readonly work: () => unknown;
@@ -74,12 +73,12 @@ export class Database {
    * shares a transaction. It may be run again after a rollback, so it changes nothing but rows.
    */
   write<Result>(work: () => Result): Promise<Result> {
-    return this.#enqueue(work, GATHERING_TURNS);
+    return this.#enqueue(work, waitForStragglers);
   }
 
   /** For a caller that has gathered its writes itself, and queues them in one go. */
   writeAtOnce<Result>(work: () => Result): Promise<Result> {
-    return this.#enqueue(work, 0);
+    return this.#enqueue(work, () => Promise.resolve());
   }
 
   async close(): Promise<void> {
@@ -87,17 +86,16 @@ export class Database {
     this.sqlite.close();
   }
 
-  #enqueue<Result>(work: () => Result, gatheringTurns: number): Promise<Result> {
+  #enqueue<Result>(work: () => Result, gather: () => Promise<void>): Promise<Result> {
     return new Promise((resolve, reject) => {
       const queuedAt = performance.now();
       this.#queue.push({ work, resolve: resolve as Write['resolve'], reject, queuedAt });
-      this.#writing ??= this.#drain(gatheringTurns);
+      this.#writing ??= this.#drain(gather);
     });
   }
 
-  async #drain(gatheringTurns: number): Promise<void> {
-    await Promise.resolve();
-    for (let turn = 0; turn < gatheringTurns; turn++) await nextTurn();
+  async #drain(gather: () => Promise<void>): Promise<void> {
+    await gather();
     while (this.#queue.length > 0) {
       const group = this.#queue;
       this.#queue = [];

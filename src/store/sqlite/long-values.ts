@@ -5,20 +5,12 @@
 import { createHash } from 'node:crypto';
 import type { Database } from './database.js';
 
-export const LONGEST_IN_A_ROW = 1024;
+const LONGEST_IN_A_ROW = 1024;
 
-/** For use within one write. Gives the id of a long value, and null for one that stays in its row. */
-export function longValueWriter(db: Database): (json: string) => number | null {
-  const ids = new Map<string, number>();
-  return (json) => {
-    if (json.length <= LONGEST_IN_A_ROW) return null;
-    const id = ids.get(json) ?? insert(db, json);
-    ids.set(json, id);
-    return id;
-  };
-}
+export const isLong = (json: string): boolean => json.length > LONGEST_IN_A_ROW;
 
-function insert(db: Database, json: string): number {
+/** Inside a write. Gives the value's id. */
+export function insertLongValue(db: Database, json: string): number {
   const sha256 = createHash('sha256').update(json).digest();
   const known = db.sql<{ id: number }>('SELECT id FROM long_values WHERE sha256 = ?').get(sha256);
   if (known) return known.id;

@@ -2,11 +2,10 @@
  * Gathers arrivals into groups, and chooses the thread that commits each. While mail streams in, a
  * side thread commits one group as this one filters the next. A lone message is quicker in place.
  */
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SideThread, THREAD_ENDED } from '../../../system/side-thread.js';
-import { endOfStep } from '../../../system/turns.js';
+import { endOfStep, waitForStragglers } from '../../../system/turns.js';
 import { CommitInDoubt } from '../../store.js';
-import { type Database, GATHERING_TURNS } from '../database.js';
+import type { Database } from '../database.js';
 import { type ArrivalRows, insertArrival } from '../insert-arrival.js';
 import { type Failures, pack, type PackedGroup, unpackError } from './packing.js';
 
@@ -51,8 +50,7 @@ export class ArrivalWriter {
   async #drain(): Promise<void> {
     do {
       // Were a group to wait for all clients, nothing would be left to filter during its commit.
-      if (this.#usesThread) await endOfStep();
-      else for (let turn = 0; turn < GATHERING_TURNS; turn++) await nextTurn();
+      await (this.#usesThread ? endOfStep() : waitForStragglers());
       const group = this.#queue;
       this.#queue = [];
       this.#loneGroups = group.length > 1 ? 0 : this.#loneGroups + 1;
