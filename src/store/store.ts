@@ -63,6 +63,8 @@ export interface Arrivals {
    * the receipt. Equal bytes are kept once, and so is anything long that the copies have in common.
    */
   add(mail: NewMail): Promise<void>;
+  /** A hint that many are about to be added, for a store that can get ready meanwhile. */
+  expectMany?(): void;
   /** Whether a message with these bytes is stored: for this identity or, without one, for any. */
   has(content: Content, identity?: string): Promise<boolean>;
 }

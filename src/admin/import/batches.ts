@@ -1,10 +1,10 @@
 /** The imported messages that are on their way to the store. Batches fill as earlier ones are committed. */
 import { endOfTurn } from '../../system/turns.js';
 
-/** The pipeline starts on so many messages at a time. */
-const BATCH = 64;
+/** The pipeline starts on so many messages at a time. With more, the garbage collector has more to move. */
+const BATCH = 16;
 /** Enough to go on with during a commit that also writes a checkpoint. */
-const MOST_MESSAGES = 4 * BATCH;
+const MOST_MESSAGES = 256;
 const MOST_BYTES = 8 * 1024 * 1024;
 
 export class Batches {

@@ -21,6 +21,9 @@ import { NotFoundError } from '../errors.js';
 import { loadLiveFilters } from '../filters/live.js';
 import { Batches } from './batches.js';
 
+/** In bytes. So much holds some hundreds of usual messages. */
+const LARGE_ARCHIVE = 1024 * 1024;
+
 export interface ImportPlan {
   readonly identity: string | undefined;
   readonly files: readonly ArchiveFile[];
@@ -79,7 +82,7 @@ export function planImport(
 export async function importFiles(
   config: Config,
   store: Store,
-  { identity, files, unreadable }: ImportPlan,
+  { identity, files, bytes: size, unreadable }: ImportPlan,
   { direction, format, isLive, progress, report }: ImportOptions,
 ): Promise<ImportCounts> {
   const counts = { imported: 0, skipped: 0, discarded: 0, failed: 0, passed_over: 0 };
@@ -100,6 +103,7 @@ export async function importFiles(
     if (answer.outcome !== 'accept') fail(paths.get(arrival) ?? '', error ?? answer.text);
     else counts[run?.verdict.deleted ? 'discarded' : 'imported']++;
   };
+  if (size > LARGE_ARCHIVE) store.arrivals.expectMany?.();
   const set = await loadLiveFilters(config, { lint: false }, store);
   const runner = await FilterRunner.activate(set, 'import', config, store);
   const pipeline = new Pipeline({ config, store, runner, isLive, observer: { finished } });

@@ -49,6 +49,10 @@ export class SqliteArrivals implements Arrivals {
     (this.#lull ??= setTimeout(() => void this.rest(), LULL).unref()).refresh();
   }
 
+  expectMany(): void {
+    this.#writer.expectMany();
+  }
+
   /** Files the backlog if it can. Nothing depends on that, so it never rejects. */
   async rest(): Promise<void> {
     if (!this.#lull) return;

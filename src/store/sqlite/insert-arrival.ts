@@ -43,4 +43,3 @@ export function insertArrival(db: Database, { content: bytes, facts }: ArrivalRo
   if (facts.receipt === undefined) return;
   db.sql('INSERT OR REPLACE INTO spool_receipts VALUES (?, ?)').run(facts.receipt, Date.now());
 }
-

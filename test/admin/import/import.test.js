@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync, utimesSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Installation } from '../../support/installation.js';
 import { mail } from '../../support/mail.js';
 
@@ -101,4 +101,29 @@ test.each([
     stderr: expect.stringContaining(cause),
   });
   expect(await site.json(['import', file, '--format', 'message'])).toMatchObject([{ imported: 1 }]);
+});
+
+describe('an archive so large that a side thread commits it', () => {
+  const titles = Array.from({ length: 900 }, (_, index) => `number ${index}`);
+  const entries = titles.map(
+    (Subject) => `${SEPARATOR}Subject: ${Subject}\n\n${'Some words.\n'.repeat(150)}\n`,
+  );
+
+  test('is stored in order, and once, whether a repeat is near or far', async () => {
+    const site = new Installation();
+    const repeated = entries.flatMap((entry, index) => [entry, entries[index >> 1], entry]);
+    expect(await site.json(['import', site.write('in.mbox', repeated.join(''))])).toMatchObject([
+      { imported: 900, skipped: 1800, failed: 0 },
+    ]);
+    expect((await site.messages()).map(({ subject }) => subject)).toEqual(titles);
+    await site.ok(['db', 'check']);
+  });
+
+  test('is left alone if the filters are broken, and the command ends', async () => {
+    const site = new Installation({ filters: [{ name: 'typo', when: 'subjet is "x"' }] });
+    const { code, stderr } = await site.run(['import', site.write('in.mbox', entries.join(''))]);
+    expect(stderr).toContain('unknown name "subjet"');
+    expect(code).not.toBe(0);
+    expect(await site.messages()).toEqual([]);
+  });
 });

@@ -38,6 +38,10 @@ export class ArrivalWriter {
     });
   }
 
+  expectMany(): void {
+    this.#thread.noteCrowd(Infinity);
+  }
+
   async close(): Promise<void> {
     await this.#draining;
     await this.#thread.end();
