@@ -59,7 +59,7 @@ export class Connection extends SMTPConnection implements Dialogue {
 
   /** From the 354 until the final dot. */
   get isReadingData(): boolean {
-    return Boolean(this._parser && this._parser._dataMode);
+    return this._parser ? this._parser._dataMode : false;
   }
 
   /** What XFORWARD said holds for one transaction. */
