@@ -14,19 +14,27 @@ async function sendOnce(port, payload, recipients = users(1)) {
   await session.quit();
 }
 
-/** Sends `payload` again and again while `work` lasts, and gives the longest wait in milliseconds. */
-async function slowestBeside(port, payload, work) {
-  const session = await openSession(port, 'light@bench.test');
-  let [isBusy, slowest] = [true, 0];
+/**
+ * Sends each payload again and again while `work` lasts, and gives its longest wait in milliseconds.
+ * The sessions are opened first, or a stall could pass unseen while one waits for its greeting.
+ */
+async function slowestBeside(port, payloads, work) {
+  const sessions = await Promise.all(payloads.map(() => openSession(port, 'light@bench.test')));
+  let isBusy = true;
   const done = work().finally(() => (isBusy = false));
-  while (isBusy) {
-    const sentAt = performance.now();
-    await session.send(payload);
-    slowest = Math.max(slowest, performance.now() - sentAt);
-    await sleep(5);
-  }
-  await Promise.all([done, session.quit()]);
-  return slowest;
+  const probes = sessions.map(async (session, index) => {
+    let slowest = 0;
+    while (isBusy) {
+      const sentAt = performance.now();
+      await session.send(payloads[index]);
+      slowest = Math.max(slowest, performance.now() - sentAt);
+      await sleep(5);
+    }
+    await session.quit();
+    return slowest;
+  });
+  const [, ...waits] = await Promise.all([done, ...probes]);
+  return waits;
 }
 
 /** `small` is an ordinary message, and `filters` an ordinary set. */
@@ -35,7 +43,8 @@ export function stallScenarios(small, filters) {
   const smallBeside = async (site, work) => {
     const { slowest } = await site.serve(async (port, daemon) => {
       await sendOnce(port, small);
-      return { slowest: await slowestBeside(port, small, () => work(port, daemon)) };
+      const [slowest] = await slowestBeside(port, [small], () => work(port, daemon));
+      return { slowest };
     });
     return { 'slowest small message ms': slowest };
   };
@@ -75,10 +84,8 @@ function slowMail(small, filters) {
     const { waits } = await site.serve(async (port) => {
       const ordinary = [small, ofSize(700_000)];
       for (const payload of ordinary) await sendOnce(port, payload);
-      const busy = Promise.all([...slow, ...slow, ...slow].map((one) => sendOnce(port, one)));
-      return {
-        waits: await Promise.all(ordinary.map((one) => slowestBeside(port, one, () => busy))),
-      };
+      const work = () => Promise.all([...slow, ...slow, ...slow].map((one) => sendOnce(port, one)));
+      return { waits: await slowestBeside(port, ordinary, work) };
     });
     return { 'slowest small message ms': waits[0], 'slowest 700 KB message ms': waits[1] };
   });
